@@ -1,0 +1,97 @@
+"""The exact method: earliest times or a conflict, then picks or zones. See native/src/exact.c."""
+
+from flight.kernel.graph import EARLIER, LATER, NO_GAP, Graph
+from flight.kernel.search import search, shift
+from flight.limits import LIMIT, UNBOUNDED
+from flight.reasons import CONFLICT, OK, OUT_OF_RANGE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+FAR = UNBOUNDED  # a move further than any finite slack
+_STOP = -1
+
+
+def settle(g: Graph) -> int:
+    """Finds the earliest schedule by adding one instruction at a time and pushing the others to suit."""
+    for v in range(g.n):
+        pulls = _place(g, v)
+        if g.time[v] >= LIMIT:
+            return OUT_OF_RANGE
+        if not pulls:
+            continue
+        g.excess[v] = _STOP
+        status = search(g, v, 0, LATER, v)
+        g.excess[v] = 0
+        if status:
+            return status
+        if g.hit >= 0:  # The push came back round a cycle that cannot hold.
+            g.culprit = v
+            g.shortfall = g.floor
+            return CONFLICT
+        if shift(g, LATER):
+            return OUT_OF_RANGE
+    return OK
+
+
+def _place(g: Graph, v: int) -> bool:
+    """Puts v as early as the instructions before it allow. Tells whether a max then pulls one of them."""
+    earliest = 0
+    latest = UNBOUNDED
+    for a in range(g.first[v], g.first[v + 1]):
+        if g.other[a] > v:
+            break
+        time = g.time[g.other[a]]
+        earliest = max(earliest, time + g.gap[EARLIER][a])
+        if g.gap[LATER][a] != NO_GAP:
+            latest = min(latest, time - g.gap[LATER][a])
+    g.time[v] = earliest
+    g.move[v] = g.excess[v] = 0
+    return earliest > latest
+
+
+def pick(g: Graph) -> int:
+    """The rule. Each instruction moves until it presses on a fixed one, which fixes the path between."""
+    g.excess[0] = _STOP
+    for v in range(g.n - 1, 0, -1):
+        if g.excess[v] == _STOP:
+            continue
+        side = LATER if g.late[v] else EARLIER
+        status = search(g, v, FAR, side, g.n) or shift(g, side)
+        if status:
+            return status
+        u = g.hit
+        while u != v:
+            u = g.parent_of(u)
+            g.excess[u] = _STOP
+    return OK
+
+
+def zone_ends(g: Graph, origin: int, side: int, ends: "array[int]") -> int:
+    """One end of every zone: pulling the origin EARLIER gives the latest times."""
+    sign = -1 if side == LATER else 1
+    status = search(g, origin, FAR, side, g.n)
+    if status:
+        return status
+    if origin and _ran_out(g, side):
+        return OUT_OF_RANGE
+    for v in range(g.n):
+        end = UNBOUNDED
+        if g.move[v]:
+            end = sign * (g.time[v] - g.time[origin])
+            if FAR - g.move[v] >= LIMIT - end:
+                return OUT_OF_RANGE
+            end += FAR - g.move[v]
+        ends[v] = sign * end
+        g.move[v] = 0
+    return OK
+
+
+def _ran_out(g: Graph, side: int) -> bool:
+    """Whether a finite gap leads from a visited instruction to one that the last search left alone."""
+    for k in range(g.count):
+        for a in range(g.first[g.visited[k]], g.first[g.visited[k] + 1]):
+            if g.gap[side][a] != NO_GAP and not g.move[g.other[a]]:
+                return True
+    return False

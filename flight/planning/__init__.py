@@ -1,0 +1,7 @@
+"""Grants tasks their devices, and lists the commands of all grants as one table."""
+
+from flight.planning.grant import Command, Grant
+from flight.planning.planner import Planner
+from flight.planning.task import Task
+
+__all__ = ["Command", "Grant", "Planner", "Task"]

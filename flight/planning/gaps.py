@@ -1,0 +1,84 @@
+"""Finds a task's earliest gaps between the holds already granted.
+
+If two schedules each fit some gap on every device, so does the earlier of the two, instruction by
+instruction. So one choice of gaps is the earliest on all devices at once, and nothing is undone:
+while the earliest times overlap a hold, the task must wait for that hold to end.
+"""
+
+from flight.limits import LIMIT
+from flight.planning.clock_solver import ClockSolver
+from flight.planning.holds import Holds, place_of
+from flight.planning.windows import Windows
+from flight.refusal import Refusal
+
+
+def fit(solver: ClockSolver, pins: Windows, holds: Holds, now: "int | None", objective: "str | None") -> "list[int]":
+    """The times of the solver's model in the earliest gaps, from `now` on. Raises `Refusal`."""
+    solver.constrain(pins)
+    solver.narrow()
+    floors = _floors(solver, objective)
+    for floor in floors:
+        if now is None or floor > now:
+            try:
+                return _fit(solver, pins.copy(floor), holds, objective, True)
+            except Refusal:
+                pass
+    return _fit(solver, pins.copy(now), holds, objective, now is not None or len(floors) > 0)
+
+
+def _floors(solver: ClockSolver, objective: "str | None") -> "list[int]":
+    """Starts to try first, where a device's whole hold may come any time before the pins.
+
+    Its earliest gap would be the one before all other tasks, however long ago that is. So look from
+    where the task would start if it were alone, and further back only while that fails.
+    """
+    for indices in solver.model.devices.values():
+        if solver.earliest(indices[-1]) is None:
+            times = solver.times(objective)
+            floors = [min(times)]
+            back = max(times) - floors[0] + 1
+            while back < LIMIT // 2:
+                floors.append(floors[0] - back)
+                back *= 2
+            return floors
+    return []
+
+
+def _fit(solver: ClockSolver, windows: Windows, holds: Holds, objective: "str | None", stale: bool) -> "list[int]":
+    """`stale` says that the solver's zones are not yet those of `windows`."""
+    while True:  # Each round passes a hold.
+        if stale:
+            solver.constrain(windows)
+            solver.narrow()
+        ends = _gap_ends(solver, windows, holds)
+        if ends is not None:
+            break
+        stale = True
+    for index, time, holder in ends:
+        windows.not_after(index, time, "hold", holder)
+    if ends:
+        solver.constrain(windows)
+    return solver.times(objective)
+
+
+def _gap_ends(solver: ClockSolver, windows: Windows, holds: Holds) -> "list[tuple[int, int, str]] | None":
+    """Where each device's gap ends; or None, after making the task wait for a hold in its way."""
+    ends = []
+    for device, indices in solver.model.devices.items():
+        held = holds.of(device)
+        first, last = solver.earliest(indices[0]), solver.earliest(indices[-1])
+        gap = 0 if last is None else place_of(held, (last,))
+        if gap and (first is None or first < held[gap - 1][1]):
+            if indices[0] in windows.earliest and windows.earliest[indices[0]][1] == "hold":
+                # It has waited here before, so the device is crowded: pass all gaps that are too short.
+                latest = solver.latest(indices[0])
+                need = solver.least_gap(indices[0], indices[-1])
+                while gap < len(held) and held[gap][0] - held[gap - 1][1] < need:
+                    if latest is not None and held[gap - 1][1] > latest:
+                        break
+                    gap += 1
+            windows.not_before(indices[0], held[gap - 1][1], "hold", held[gap - 1][2])
+            return None
+        if gap < len(held):
+            ends.append((indices[-1], held[gap][0], held[gap][2]))
+    return ends

@@ -1,0 +1,103 @@
+/* Least energy, as the dual of a min-cost flow, by successive shortest paths.
+ *
+ * A rise in power gains by coming later and a fall by coming earlier. Each rise moves later until it
+ * presses on a fall, and sends flow along the tight path between them. An edge that carries flow is
+ * rigid in every schedule of least energy, and a schedule that keeps those edges is of least energy.
+ */
+#include "graph.h"
+
+/* The most that the path to the stop can take: flow against an edge's flow only cancels it. */
+static int32_t bottleneck(const graph *g, int32_t from)
+{
+    const int32_t wanted = -g->node[g->hit].excess;
+    int32_t amount = (g->node[from].excess < wanted) ? g->node[from].excess : wanted;
+    int32_t v = g->hit;
+    for (int32_t k = 0; (k < g->count) && (v != from); k++) {
+        const int32_t flow = g->arc[g->node[v].parent].flow;
+        amount = ((flow < 0) && (-flow < amount)) ? -flow : amount;
+        v = parent_of(g, v);
+    }
+    return amount;
+}
+
+/* Sends `unit` from a rise to its nearest fall; or, if `unit` is 0, as much as the path takes. */
+static int32_t send(graph *g, int32_t from, int32_t unit)
+{
+    const int32_t status = fwdag_search(g, from, FAR, LATER, g->n);
+    int32_t amount;
+    int32_t v;
+    if (status != FWDAG_OK) {
+        return status;
+    }
+    if (fwdag_shift(g, LATER) != FWDAG_OK) { /* also where nothing stopped it */
+        return FWDAG_OUT_OF_RANGE;
+    }
+    amount = (unit == 0) ? bottleneck(g, from) : unit;
+    v = g->hit;
+    g->node[from].excess -= amount;
+    g->node[v].excess += amount;
+    for (int32_t k = 0; (k < g->count) && (v != from); k++) {
+        const int32_t a = g->node[v].parent;
+        g->arc[a].flow += amount;
+        g->arc[g->source[a].twin].flow -= amount;
+        v = parent_of(g, v);
+    }
+    return FWDAG_OK;
+}
+
+/* Sends from each instruction while it has a unit left. FWDAG_NO_ROOM if 2n paths do not suffice. */
+static int32_t phase(graph *g, int32_t unit)
+{
+    int32_t paths = 2 * g->n;
+    for (int32_t v = g->n - 1; v >= 0; v--) {
+        while ((g->node[v].excess > 0) && (g->node[v].excess >= unit)) {
+            const int32_t status = (paths > 0) ? send(g, v, unit) : FWDAG_NO_ROOM;
+            if (status != FWDAG_OK) {
+                return status;
+            }
+            paths--;
+        }
+    }
+    return FWDAG_OK;
+}
+
+void fwdag_drain(const graph *g)
+{
+    for (int32_t a = 0; a < (2 * g->m); a++) {
+        g->arc[a].flow = 0;
+    }
+}
+
+static void supply(const graph *g)
+{
+    for (int32_t v = 0; v < g->n; v++) {
+        g->node[v].excess = g->instruction[v].power_step;
+    }
+}
+
+/* Turns a valid schedule into one of least energy, and leaves the flows that prove it.
+ *
+ * Whole bottlenecks are quick, but their number can grow exponentially. So after 2n of them it
+ * starts again with units that halve. Every flow is then a multiple of the unit, and every excess is
+ * below two units when a phase begins, so each of the 25 phases needs fewer than 2n paths.
+ */
+int32_t fwdag_balance(graph *g)
+{
+    int32_t status;
+    int32_t start;
+    supply(g);
+    status = phase(g, 0);
+    if (status == FWDAG_NO_ROOM) {
+        fwdag_drain(g);
+        supply(g);
+        status = FWDAG_OK;
+        for (int32_t unit = FWDAG_POWER_LIMIT / 2; (unit > 0) && (status == FWDAG_OK); unit /= 2) {
+            status = phase(g, unit);
+        }
+    }
+    start = g->node[0].time; /* The start may have been pushed too. */
+    for (int32_t v = 0; v < g->n; v++) {
+        g->node[v].time -= start;
+    }
+    return status;
+}

@@ -1,0 +1,112 @@
+/* A loaded model and the state of a solve, laid out in the caller's memory. Private to the core. */
+#ifndef FWDAG_GRAPH_H
+#define FWDAG_GRAPH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "fwdag.h"
+
+#define NOBODY (-1)
+
+/* The two directions in which an instruction can move. */
+#define LATER 0
+#define EARLIER 1
+
+/* An open gap: so low that no move across it is ever positive, yet no sum with it overflows. */
+#define NO_GAP (-3 * FWDAG_LIMIT)
+
+/* A move further than any finite slack. */
+#define FAR FWDAG_UNBOUNDED
+
+/* What lasts from one call to the next. */
+typedef struct {
+    int32_t loaded; /* LOADED while the memory holds a model */
+    int32_t n;
+    int32_t m;
+    int32_t steps;
+    int32_t shortfall;
+    int32_t culprit; /* an instruction on the conflict's cycle, if there is a shortfall */
+
+} graph_head;
+
+#define LOADED 0x46574431
+
+/* An edge, turned to lead up the model order. Links are sorted by `high`. Both ends are places in
+ * `zone`: `low` is 2u, and `high` is 2v plus v's preference, the end of its zone that v picks. */
+typedef struct {
+    int32_t low;
+    int32_t high;
+    int32_t min;
+    int32_t max;
+} graph_link;
+
+/* An edge as one of its ends, u, sees it: time[other] >= time[u] + gap[LATER], and
+ * time[u] >= time[other] + gap[EARLIER]. An edge that carries flow is rigid at its present length. */
+typedef struct {
+    int32_t other;
+    int32_t gap[2];
+    int32_t flow;
+} graph_arc;
+
+/* The rest of an arc, which a search does not read. */
+typedef struct {
+    int32_t twin;  /* the same edge, seen from the other end */
+    int32_t bound; /* the caller's bound that gap[LATER] stands for, as fwdag_conflict numbers it */
+} graph_source;
+
+typedef struct {
+    int32_t time;   /* a valid schedule, which searches reshape */
+    int32_t move;   /* how far a search pushes this instruction; 0 between searches */
+    int32_t excess; /* below 0, a search stops here; for energy, the flow still to be sent */
+    int32_t parent; /* the arc by which a search came */
+} graph_node;
+
+typedef struct {
+    graph_head *head;
+    int32_t n;
+    int32_t m;
+    fwdag_instruction *instruction;
+    graph_link *link;
+    int32_t
+        *first; /* u's arcs are first[u] to first[u + 1] - 1; those up the model order come last, ascending */
+    graph_arc *arc;
+    graph_source *source;
+    graph_node *node;
+    int32_t *zone; /* the two passes' earliest and latest of each instruction; shares memory with `node` */
+    int32_t *heap;
+    int32_t *slot; /* an instruction's place in the heap */
+    int32_t *visited;
+
+    int32_t cap;
+    int32_t count; /* of the instructions that the last search visited, */
+    int32_t hit;   /* the stop that it pushed furthest, or NOBODY, */
+    int32_t floor; /* and how far */
+} graph;
+
+/* The instruction from which the last search came to v. */
+static inline int32_t parent_of(const graph *g, int32_t v)
+{
+    return g->arc[g->source[g->node[v].parent].twin].other;
+}
+
+/* graph.c */
+void fwdag_open(graph *g, int32_t *memory);
+
+/* passes.c */
+bool fwdag_two_passes(const graph *g, int32_t *times);
+
+/* search.c */
+int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t last);
+int32_t fwdag_shift(const graph *g, int32_t side);
+
+/* exact.c */
+int32_t fwdag_settle(graph *g);
+int32_t fwdag_pick(graph *g);
+int32_t fwdag_zone_ends(graph *g, int32_t origin, int32_t side, int32_t *ends);
+
+/* energy.c */
+int32_t fwdag_balance(graph *g);
+void fwdag_drain(const graph *g);
+
+#endif
