@@ -1,14 +1,19 @@
 """Least energy, as the dual of a min-cost flow. native/src/energy.c gives the method."""
 
-from flight.kernel.exact import FAR
+from flight.kernel.exact import FAR, settle
 from flight.kernel.graph import LATER, Graph
 from flight.kernel.search import search, shift
-from flight.limits import POWER_LIMIT
+from flight.limits import LIMIT, POWER_LIMIT
 from flight.reasons import NO_ROOM, OK
+
+_SHORT_MODEL = 64  # instructions: too few for _loosen to pay
 
 
 def balance(g: Graph) -> int:
-    """Turns a valid schedule into one of least energy, and leaves the flows that prove it."""
+    """Turns the earliest schedule into one of least energy, and leaves the flows that prove it."""
+    status = _loosen(g)
+    if status:
+        return status
     _supply(g)
     status = _phase(g, 0)
     if status == NO_ROOM:
@@ -28,6 +33,12 @@ def balance(g: Graph) -> int:
 def drain(g: Graph) -> None:
     for a in range(2 * g.m):
         g.flow[a] = 0
+
+
+def _loosen(g: Graph) -> int:
+    """Leaves some play in each gap of a long model, which keeps moves local."""
+    length = g.time[g.n - 1]
+    return OK if g.n <= _SHORT_MODEL or length >= LIMIT // 8 else settle(g, length // (2 * g.n))
 
 
 def _supply(g: Graph) -> None:

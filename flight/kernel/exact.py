@@ -13,10 +13,10 @@ FAR = UNBOUNDED  # a move further than any finite slack
 _STOP = -1
 
 
-def settle(g: Graph) -> int:
-    """Finds the earliest schedule by adding one instruction at a time and pushing the others to suit."""
+def settle(g: Graph, play: int) -> int:
+    """Finds the earliest schedule, or with `play` a looser one, by adding one instruction at a time."""
     for v in range(g.n):
-        pulls = _place(g, v)
+        pulls = _place(g, v, play)
         if g.time[v] >= LIMIT:
             return OUT_OF_RANGE
         if not pulls:
@@ -35,8 +35,8 @@ def settle(g: Graph) -> int:
     return OK
 
 
-def _place(g: Graph, v: int) -> bool:
-    """Puts v as early as the instructions before it allow. Tells whether a max then pulls one of them."""
+def _place(g: Graph, v: int, play: int) -> bool:
+    """Puts v up to `play` after its earliest time so far. Tells whether a max pulls an earlier instruction."""
     earliest = 0
     latest = UNBOUNDED
     for a in range(g.first[v], g.first[v + 1]):
@@ -46,7 +46,7 @@ def _place(g: Graph, v: int) -> bool:
         earliest = max(earliest, time + g.gap[EARLIER][a])
         if g.gap[LATER][a] != NO_GAP:
             latest = min(latest, time - g.gap[LATER][a])
-    g.time[v] = earliest
+    g.time[v] = earliest + min(play, latest - earliest) if earliest < latest else earliest
     g.move[v] = g.excess[v] = 0
     return earliest > latest
 

@@ -42,6 +42,7 @@ class Graph:
         self.visited = words(n)
 
         self.cap = self.steps = self.shortfall = self.culprit = 0
+        self.size = 0  # of the heap
         self.count = 0  # of the instructions that the last search visited,
         self.hit = -1  # the stop that it pushed furthest, or -1,
         self.floor = 0  # and how far

@@ -34,12 +34,12 @@ class PythonKernel(Kernel):
         if not self._begin(cap) or not 0 <= objective <= 1:
             return INVALID
         if objective:
-            status = settle(g) or balance(g) or pick(g)
+            status = settle(g, 0) or balance(g) or pick(g)
             drain(g)
         elif two_passes(g, self.times):
             return OK
         else:
-            status = settle(g) or pick(g)
+            status = settle(g, 0) or pick(g)
         if not status:
             for v in range(g.n):
                 self.times[v] = g.time[v]
@@ -49,7 +49,7 @@ class PythonKernel(Kernel):
         g = self._graph
         if not self._begin(cap) or not 0 <= origin < g.n:
             return INVALID
-        status = settle(g)
+        status = settle(g, 0)
         if status:
             return status
         if origin:

@@ -13,49 +13,56 @@ def search(g: Graph, u: int, amount: int, side: int, last: int) -> int:
 
     Sets g.count, g.hit and g.floor, and the move of each visited instruction, which the caller clears.
     """
-    first, other, time = g.first, g.other, g.time
-    move, gaps, heap = g.move, g.gap[side], g.heap
-    g.count = g.floor = size = 0
+    move, heap, visited = g.move, g.heap, g.visited
+    g.floor = g.size = k = 0
     g.hit = -1
+    g.count = 1
+    visited[0] = u
     move[u] = amount
-    while True:  # Each instruction is visited at most once.
-        cost = 1 + first[u + 1] - first[u]
+    while k < g.count:  # An instruction is listed once.
+        u = visited[k]
+        if g.hit >= 0 and move[u] <= g.floor:  # The rest of the list moves by the floor: not at all.
+            break
+        cost = 1 + g.first[u + 1] - g.first[u]
         if cost > g.cap - g.steps:
             g.steps = g.cap
             return CAPPED
         g.steps += cost
-        g.visited[g.count] = u
-        g.count += 1
-        for a in range(first[u], first[u + 1]):
-            v = other[a]
-            if v > last:
-                break
-            if g.flow[a]:
-                push = move[u]
-            elif gaps[a] == NO_GAP:
-                continue
-            else:
-                push = move[u] - ((time[v] - time[u] if side == LATER else time[u] - time[v]) - gaps[a])
-            if push <= move[v] or push <= g.floor:
-                continue
-            g.parent[v] = a
-            if g.excess[v] < 0:
-                g.floor = push
-                g.hit = v
-                continue
-            if not move[v]:
-                g.slot[v] = size
-                size += 1
-            move[v] = push
-            _lift(g, v)
-        if not size or move[heap[0]] <= g.floor:
-            break
-        u = heap[0]
-        size -= 1
-        _drop_top(g, size)
-    for k in range(size):
+        _push_from(g, u, side, last)
+        k += 1
+        if k == g.count and g.size and move[heap[0]] > g.floor:
+            visited[k] = heap[0]
+            g.count += 1
+            _drop_top(g)
+    for k in range(g.size):
         move[heap[k]] = 0
     return OK
+
+
+def _push_from(g: Graph, u: int, side: int, last: int) -> None:
+    time, move, gaps = g.time, g.move, g.gap[side]
+    for a in range(g.first[u], g.first[u + 1]):
+        v = g.other[a]
+        if v > last:
+            break
+        if g.flow[a]:
+            push = move[u]
+        elif gaps[a] == NO_GAP:
+            continue
+        else:
+            push = move[u] - ((time[v] - time[u] if side == LATER else time[u] - time[v]) - gaps[a])
+        if push <= move[v] or push <= g.floor:
+            continue
+        g.parent[v] = a
+        if g.excess[v] < 0:
+            g.floor = push
+            g.hit = v
+        elif push == move[u] and not move[v]:  # No slack: nothing can push it further, so it skips the heap.
+            move[v] = push
+            g.visited[g.count] = v
+            g.count += 1
+        else:
+            _lift(g, v, push)
 
 
 def shift(g: Graph, side: int) -> int:
@@ -70,11 +77,16 @@ def shift(g: Graph, side: int) -> int:
     return OK
 
 
-def _lift(g: Graph, v: int) -> None:
+def _lift(g: Graph, v: int, push: int) -> None:
+    """Raises v's move to `push`, and v to its place in the heap."""
     place = g.slot[v]
+    if not g.move[v]:
+        place = g.size
+        g.size += 1
+    g.move[v] = push
     while place:
         rival = g.heap[(place - 1) >> 1]
-        if g.move[rival] >= g.move[v]:
+        if g.move[rival] >= push:
             break
         g.heap[place] = rival
         g.slot[rival] = place
@@ -83,8 +95,9 @@ def _lift(g: Graph, v: int) -> None:
     g.slot[v] = place
 
 
-def _drop_top(g: Graph, size: int) -> None:
+def _drop_top(g: Graph) -> None:
     heap, move = g.heap, g.move
+    size = g.size = g.size - 1
     v = heap[size]
     place = 0
     while 2 * place + 1 < size:

@@ -88,10 +88,12 @@ int32_t fwdag_load(int32_t *memory, int32_t words, const fwdag_instruction *inst
  * FWDAG_RULE: from the last instruction to the first, each takes the earliest or latest time, by
  * its preference, that still leaves a valid schedule. At most 2n searches, and none where the
  * paper's two passes find the answer.
- * FWDAG_ENERGY: of the schedules of least energy, the one that the rule picks. At most 54n searches.
+ * FWDAG_ENERGY: of the schedules of least energy, the one that the rule picks. At most 55n searches.
  *
  * FWDAG_CONFLICT, FWDAG_CAPPED
- * FWDAG_OUT_OF_RANGE  a time reaches FWDAG_LIMIT, or the objective would grow it without end
+ * FWDAG_OUT_OF_RANGE  a time reaches FWDAG_LIMIT, or the objective would grow it without end. For
+ *                     FWDAG_ENERGY that includes times on the way to the answer, which stay in range
+ *                     if the magnitudes of all finite bounds add up to under FWDAG_LIMIT / 4
  * FWDAG_INVALID       a null pointer, no model loaded, an unknown objective, or a cap outside
  *                     0..FWDAG_MAX_STEPS
  */

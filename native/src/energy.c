@@ -6,6 +6,8 @@
  */
 #include "graph.h"
 
+#define SHORT_MODEL 64 /* instructions: too few for loosen() to pay */
+
 /* The most that the path to the stop can take: flow against an edge's flow only cancels it. */
 static int32_t bottleneck(const graph *g, int32_t from)
 {
@@ -75,7 +77,19 @@ static void supply(const graph *g)
     }
 }
 
-/* Turns a valid schedule into one of least energy, and leaves the flows that prove it.
+/* In the earliest schedule of a long model, a move pushes all that follows. Some play in each gap
+ * keeps moves local. It adds at most half the model's length, and nothing near the limit.
+ */
+static int32_t loosen(graph *g)
+{
+    const int32_t length = g->node[g->n - 1].time;
+    if ((g->n <= SHORT_MODEL) || (length >= (FWDAG_LIMIT / 8))) {
+        return FWDAG_OK;
+    }
+    return fwdag_settle(g, length / (2 * g->n));
+}
+
+/* Turns the earliest schedule into one of least energy, and leaves the flows that prove it.
  *
  * Whole bottlenecks are quick, but their number can grow exponentially. So after 2n of them it
  * starts again with units that halve. Every flow is then a multiple of the unit, and every excess is
@@ -83,8 +97,11 @@ static void supply(const graph *g)
  */
 int32_t fwdag_balance(graph *g)
 {
-    int32_t status;
+    int32_t status = loosen(g);
     int32_t start;
+    if (status != FWDAG_OK) {
+        return status;
+    }
     supply(g);
     status = phase(g, 0);
     if (status == FWDAG_NO_ROOM) {

@@ -3,11 +3,14 @@
 
 #define STOP (-1)
 
-/* Puts v as early as the instructions before it allow. Tells whether a max then pulls one of them. */
-static bool place(const graph *g, int32_t v)
+/* Puts v as early as the instructions before it allow, plus up to `play` if their maxima allow that.
+ * Tells whether a max pulls one of them.
+ */
+static bool place(const graph *g, int32_t v, int32_t play)
 {
     int32_t earliest = 0;
     int32_t room = NO_GAP; /* the latest time, negated */
+    int32_t pull;
     for (int32_t a = g->first[v]; (a < g->first[v + 1]) && (g->arc[a].other < v); a++) {
         const int32_t time = g->node[g->arc[a].other].time;
         const int32_t after = time + g->arc[a].gap[EARLIER];
@@ -15,19 +18,21 @@ static bool place(const graph *g, int32_t v)
         earliest = (after > earliest) ? after : earliest;
         room = (before > room) ? before : room;
     }
-    g->node[v].time = earliest;
+    pull = earliest + room;
+    g->node[v].time = earliest + ((pull > 0) ? 0 : ((-pull < play) ? -pull : play));
     g->node[v].move = 0;
     g->node[v].excess = 0;
-    return (earliest + room) > 0;
+    return pull > 0;
 }
 
 /* Finds the earliest schedule by adding one instruction at a time and pushing the others to suit.
  * A push that comes back to the new instruction has gone round a cycle that cannot hold.
+ * With `play`, the schedule is a looser one: at most n * play longer, and its start is not at 0.
  */
-int32_t fwdag_settle(graph *g)
+int32_t fwdag_settle(graph *g, int32_t play)
 {
     for (int32_t v = 0; v < g->n; v++) {
-        const bool pulls = place(g, v);
+        const bool pulls = place(g, v, play);
         int32_t status;
         if (g->node[v].time >= FWDAG_LIMIT) {
             return FWDAG_OUT_OF_RANGE;
@@ -58,7 +63,7 @@ int32_t fwdag_pick(graph *g)
 {
     g->node[0].excess = STOP;
     for (int32_t v = g->n - 1; v > 0; v--) {
-        const int32_t side = (g->instruction[v].prefer == FWDAG_LATE) ? LATER : EARLIER;
+        const int32_t side = (g->instruction[v].prefer == FWDAG_LATE) ? (int32_t)LATER : (int32_t)EARLIER;
         int32_t status;
         int32_t u;
         if (g->node[v].excess == STOP) {
@@ -99,7 +104,7 @@ static bool ran_out(const graph *g, int32_t side)
  */
 int32_t fwdag_zone_ends(graph *g, int32_t origin, int32_t side, int32_t *ends)
 {
-    const int32_t sign = (side == LATER) ? -1 : 1;
+    const int32_t sign = -direction(side);
     const int32_t zero = g->node[origin].time;
     const int32_t status = fwdag_search(g, origin, FAR, side, g->n);
     if (status != FWDAG_OK) {

@@ -30,7 +30,7 @@ int32_t fwdag_solve(int32_t *memory, int32_t objective, int32_t cap, int32_t *ti
     if (!energy && fwdag_two_passes(&g, times)) {
         return FWDAG_OK;
     }
-    status = fwdag_settle(&g);
+    status = fwdag_settle(&g, 0);
     if (energy && (status == FWDAG_OK)) {
         status = fwdag_balance(&g);
     }
@@ -56,7 +56,7 @@ int32_t fwdag_zones(int32_t *memory, int32_t origin, int32_t cap, int32_t *earli
         (origin >= g.n)) {
         return FWDAG_INVALID;
     }
-    status = fwdag_settle(&g);
+    status = fwdag_settle(&g, 0);
     if (status != FWDAG_OK) {
         return status;
     }

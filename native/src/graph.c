@@ -36,7 +36,7 @@ static int32_t copy_instructions(const graph *g, const fwdag_instruction *instru
     for (int32_t v = 0; v < g->n; v++) {
         const int32_t prefer = instructions[v].prefer;
         const int32_t step = instructions[v].power_step;
-        const int32_t kind = (step < 0) ? 1 : 0;
+        const int32_t kind = (step < 0) ? (int32_t)1 : (int32_t)0;
         if ((prefer != FWDAG_EARLY) && (prefer != FWDAG_LATE)) {
             return FWDAG_INVALID;
         }

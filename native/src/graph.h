@@ -84,6 +84,12 @@ typedef struct {
     int32_t floor; /* and how far */
 } graph;
 
+/* 1 for LATER and -1 for EARLIER. */
+static inline int32_t direction(int32_t side)
+{
+    return 1 - (2 * side);
+}
+
 /* The instruction from which the last search came to v. */
 static inline int32_t parent_of(const graph *g, int32_t v)
 {
@@ -101,7 +107,7 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
 int32_t fwdag_shift(const graph *g, int32_t side);
 
 /* exact.c */
-int32_t fwdag_settle(graph *g);
+int32_t fwdag_settle(graph *g, int32_t play);
 int32_t fwdag_pick(graph *g);
 int32_t fwdag_zone_ends(graph *g, int32_t origin, int32_t side, int32_t *ends);
 

@@ -11,7 +11,7 @@ static inline void lift(const graph *g, int32_t v, int32_t move, int32_t at)
 {
     int32_t place = at;
     while (place > 0) {
-        const int32_t above = (place - 1) >> 1;
+        const int32_t above = (place - 1) / 2;
         const int32_t rival = g->heap[above];
         if (g->node[rival].move >= move) {
             break;
@@ -52,31 +52,33 @@ static inline void drop_top(const graph *g, int32_t size)
 int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t last)
 {
     graph_node *const node = g->node;
-    const int32_t sign = (side == LATER) ? 1 : -1;
+    const int32_t sign = direction(side);
     int32_t steps = g->head->steps;
     int32_t floor = 0;
     int32_t hit = NOBODY;
-    int32_t count = 0;
+    int32_t count = 1;
     int32_t size = 0;
-    int32_t u = from;
 
     node[from].move = move;
-    while (count < g->n) {
+    g->visited[0] = from;
+    for (int32_t k = 0; k < count; k++) { /* An instruction is listed once, so count <= n. */
+        const int32_t u = g->visited[k];
         const int32_t end = g->first[u + 1];
         const int32_t moved = node[u].move;
         const int32_t reach = moved + (sign * node[u].time);
+        if ((hit != NOBODY) && (moved <= floor)) { /* The rest of the list moves by the floor: not at all. */
+            break;
+        }
         steps += 1 + (end - g->first[u]);
         if (steps > g->cap) {
             g->head->steps = g->cap;
             return FWDAG_CAPPED;
         }
-        g->visited[count] = u;
-        count++;
         for (int32_t a = g->first[u]; (a < end) && (g->arc[a].other <= last); a++) {
             const int32_t v = g->arc[a].other;
             const int32_t known = node[v].move;
-            const int32_t push =
-                (g->arc[a].flow != 0) ? moved : ((reach - (sign * node[v].time)) + g->arc[a].gap[side]);
+            const int32_t across = (reach - (sign * node[v].time)) + g->arc[a].gap[side];
+            const int32_t push = (g->arc[a].flow != 0) ? moved : across;
             if (push <= ((known > floor) ? known : floor)) {
                 continue;
             }
@@ -84,18 +86,25 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
             if (node[v].excess < 0) {
                 floor = push;
                 hit = v;
+                continue;
+            }
+            node[v].move = push;
+            if (known != 0) {
+                lift(g, v, push, g->slot[v]);
+            } else if (push == moved) { /* No slack: nothing can push it further, so it skips the heap. */
+                g->visited[count] = v;
+                count++;
             } else {
-                node[v].move = push;
-                lift(g, v, push, (known == 0) ? size : g->slot[v]);
-                size += (known == 0) ? 1 : 0;
+                lift(g, v, push, size);
+                size++;
             }
         }
-        if ((size == 0) || (node[g->heap[0]].move <= floor)) {
-            break;
+        if (((k + 1) == count) && (size > 0) && (node[g->heap[0]].move > floor)) {
+            g->visited[count] = g->heap[0];
+            count++;
+            size--;
+            drop_top(g, size);
         }
-        u = g->heap[0];
-        size--;
-        drop_top(g, size);
     }
     for (int32_t k = 0; k < size; k++) {
         node[g->heap[k]].move = 0;
@@ -110,7 +119,7 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
 /* Carries out the last search's moves, less the floor: the stop that was hit stays where it is. */
 int32_t fwdag_shift(const graph *g, int32_t side)
 {
-    const int32_t sign = (side == LATER) ? 1 : -1;
+    const int32_t sign = direction(side);
     const int32_t floor = g->floor;
     const int32_t count = g->count;
     for (int32_t k = 0; k < count; k++) {

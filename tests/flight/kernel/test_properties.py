@@ -73,8 +73,8 @@ def test_near_the_limit_the_answer_is_exact_or_out_of_range(engine, rng):
 @settings(max_examples=500)
 @given(seeds)
 def test_engines_agree_word_for_word(rng):
-    instructions, edges = raw_model(rng, 40, scale=rng.choice([1, 1, LIMIT // 150]))
-    origin, cap = rng.randrange(len(instructions)), rng.choice([rng.randrange(300), 10**9])
+    instructions, edges = raw_model(rng, rng.choice([20, 100]), scale=rng.choice([1, 1, LIMIT // 400]))
+    origin, cap = rng.randrange(len(instructions)), rng.choice([rng.randrange(1500), 10**9])
     assert answers("native", instructions, edges, origin, cap) == answers("python", instructions, edges, origin, cap)
 
 
@@ -83,7 +83,7 @@ def test_engines_agree_word_for_word(rng):
 def test_steps_are_within_the_stated_bound_and_are_the_least_cap(engine, rng):
     instructions, edges = raw_model(rng, 20)
     n, search = len(instructions), len(instructions) + 2 * len(edges)
-    for which, searches in enumerate((2 * n, 54 * n, n + 2)):
+    for which, searches in enumerate((2 * n, 55 * n, n + 2)):
         answer = answers(engine, instructions, edges)[which]
         steps = answer[2]
         assert steps <= searches * search
