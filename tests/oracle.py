@@ -47,10 +47,8 @@ def energy(instructions, times):
     return -sum(step * time for (_, step), time in zip(instructions, times, strict=True))
 
 
-def least_energy(instructions, edges):
-    """The least energy, then each pick of the rule, as one linear program after another."""
-    from scipy.optimize import linprog
-
+def linear_program(instructions, edges):
+    """The cost of each time, the rows and limits of `rows @ times <= limits`, and each time's range."""
     count = len(instructions)
     rows, limits = [], []
     for u, v, low, high in edges:
@@ -58,12 +56,27 @@ def least_energy(instructions, edges):
             if limit != UNBOUNDED:
                 rows.append([sign * ((k == v) - (k == u)) for k in range(count)])
                 limits.append(limit)
-    ranges = [(0, 0)] + [(None, None)] * (count - 1)
-    cost = [-step for _, step in instructions]
-    limits.append(round(linprog(cost, rows, limits, bounds=ranges).fun))
+    return [-step for _, step in instructions], rows, limits, [(0, 0)] + [(None, None)] * (count - 1)
+
+
+def optimum(instructions, edges):
+    """The least energy."""
+    cost, rows, limits, ranges = linear_program(instructions, edges)
+    return energy(instructions, [round(time) for time in _minimise(cost, rows, limits, ranges)])
+
+
+def least_energy(instructions, edges):
+    """The least energy, then each pick of the rule, as one linear program after another."""
+    cost, rows, limits, ranges = linear_program(instructions, edges)
     rows.append(cost)
-    for v in range(count - 1, 0, -1):
-        goal = [(k == v) * (-1 if instructions[v][0] else 1) for k in range(count)]
-        time = round(linprog(goal, rows, limits, bounds=ranges).x[v])
-        ranges[v] = (time, time)
+    limits.append(optimum(instructions, edges))
+    for v in range(len(cost) - 1, 0, -1):
+        goal = [(k == v) * (-1 if instructions[v][0] else 1) for k in range(len(cost))]
+        ranges[v] = (round(_minimise(goal, rows, limits, ranges)[v]),) * 2
     return [time for time, _ in ranges]
+
+
+def _minimise(cost, rows, limits, ranges):
+    from scipy.optimize import linprog
+
+    return linprog(cost, rows, limits, bounds=ranges).x
