@@ -1,0 +1,7 @@
+"""The ground tools. Only the `fwdag` command is public; these modules may change in any release.
+
+Data flows reading -> compiling -> planning (by `flight`) -> checking -> wording and writing.
+Times here are integer nanoseconds; what `flight` is handed or hands back is in ticks.
+"""
+
+__all__: list[str] = []

@@ -1,0 +1,35 @@
+"""`fwdag check`"""
+
+from argparse import ArgumentParser, Namespace
+
+from ground_sim.checking.checker import check
+from ground_sim.cli import options
+from ground_sim.loading import LoadedMission
+from ground_sim.reading.table import read_table
+from ground_sim.wording.plans import verdict_text, violations_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_mission(parser)
+    options.add_tasks(parser)
+    parser.add_argument("table", metavar="TABLE", help="a command table (CSV, .xlsx or JSON)")
+    options.add_json(parser)
+
+
+def run(args: Namespace) -> int:
+    mission = LoadedMission(args.mission, args.tick)
+    tasks = mission.read_tasks(args.tasks)
+    rows = read_table(args.table)
+    verdict = check(mission.source, tasks, rows, tick=mission.clock.tick)
+    if args.json:
+        options.print_json(
+            {
+                "status": "invalid" if verdict.violations else "valid",
+                "violations": violations_json(verdict.violations),
+                "checked": list(verdict.models),
+                "absent": verdict.absent,
+            }
+        )
+    else:
+        print(verdict_text(verdict, len(rows)))
+    return 1 if verdict.violations else 0

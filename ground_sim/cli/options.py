@@ -1,0 +1,90 @@
+"""The options that several commands share."""
+
+import json
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from typing import TypeVar
+
+from flight.model import OBJECTIVES
+from ground_sim.errors import BadInput, Problems, listed, quoted, unknown
+from ground_sim.loading import LoadedMission
+from ground_sim.reading.mission import parse_tick
+from ground_sim.reading.numbers import parse_duration, parse_integer
+
+Value = TypeVar("Value")
+
+
+def parsed_by(parser: Callable[[str], Value]) -> Callable[[str], Value]:
+    """One of our parsers as an option's `type`, so that its own words reach the user."""
+
+    def parse(text: str) -> Value:
+        try:
+            return parser(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
+def add_mission(parser: ArgumentParser) -> None:
+    """MISSION and --tick, for `LoadedMission(args.mission, args.tick)`."""
+    parser.add_argument("mission", metavar="MISSION", help="a mission file (TOML)")
+    parser.add_argument("--tick", type=parsed_by(parse_tick), help="count in this tick, such as 1s, not the file's")
+
+
+def add_tasks(parser: ArgumentParser) -> None:
+    parser.add_argument("tasks", metavar="TASKS", help="a task file (CSV, .xlsx or JSON)")
+
+
+def add_model(parser: ArgumentParser) -> None:
+    """--model and --set, for `chosen_model` and `chosen_values`."""
+    parser.add_argument("--model", metavar="NAME", help="needed where the mission has more than one")
+    parser.add_argument("--set", metavar="PARAM=VALUE", action="append", default=[], help="give a parameter its value")
+
+
+def add_solver(parser: ArgumentParser) -> None:
+    parser.add_argument("--objective", choices=OBJECTIVES, help="default: each model's own")
+    parser.add_argument("--engine", choices=("native", "python"), help="default: native where it is installed")
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+
+
+def print_json(answer: object) -> None:
+    print(json.dumps(answer))
+
+
+def chosen_model(mission: LoadedMission, name: str | None) -> str:
+    models = mission.source.models
+    if name is None and len(models) > 1:
+        raise BadInput(f"choose a model with --model: {listed(models, 'or')}", mission.source.file)
+    if name is not None and name not in models:
+        raise BadInput(unknown("model", name, models), mission.source.file, "--model")
+    return name or next(iter(models))
+
+
+def chosen_values(mission: LoadedMission, model: str, settings: list[str]) -> dict[str, int]:
+    """The values of --set, with times in ticks."""
+    kinds = {name: kind for each in mission.source.chain(model) for name, kind in each.parameters.items()}
+    values = {}
+    with Problems() as problems:
+        for setting in settings:
+            name, equals, text = (part.strip() for part in setting.partition("="))
+            place = f"--set {quoted(setting)}"
+            try:
+                if not equals:
+                    raise ValueError("write it like duration=30s")
+                if name not in kinds or name in values:
+                    raise ValueError("it is set twice" if name in values else unknown("parameter", name, kinds))
+                value = rounded = parse_duration(text) if kinds[name] == "time" else parse_integer(text)
+                if kinds[name] == "time" and value > 0:
+                    rounded = mission.clock.nearest(value) * mission.clock.tick
+                mission.require_value(model, name, rounded)
+                if rounded != value:
+                    nearest = mission.clock.seconds(mission.clock.nearest(value))
+                    problems.warn(place, f"it is off the tick, and is rounded to {nearest}")
+                values[name] = rounded
+            except ValueError as error:
+                problems.error(place, str(error))
+    return mission.flight_values(model, values)

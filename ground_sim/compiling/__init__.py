@@ -1,0 +1,3 @@
+"""Turns a mission file into the image that flies."""
+
+__all__: list[str] = []

@@ -1,0 +1,103 @@
+"""Splits CSV and JSON into rows of text. `sheet` finds the header in them."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ground_sim.errors import BadInput, Problems, quoted
+from ground_sim.reading import limits
+from ground_sim.reading.nesting import require_shallow
+
+Rows = Iterator[tuple[int, list[str]]]  # Each row has its number.
+
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
+_END = "\0"  # A last line that text cannot have: it lands inside the cell of an unclosed quote.
+
+
+class Grid(NamedTuple):
+    """One way to see a file as rows. `unit` is what their numbers count; `delimiter` is empty but for CSV."""
+
+    rows: Rows
+    unit: str = "row"
+    delimiter: str = ""
+
+
+def csv_grids(text: str, problems: Problems) -> Iterator[Grid]:
+    """The text as split by each delimiter that it may have."""
+    declared = re.match(r'\s*"?sep=(.)"?[,;\t ]*\n', text[:100], re.IGNORECASE)
+    for delimiter in declared[1] if declared and declared[1] != '"' else ",;\t|":
+        yield Grid(_csv_rows(text, delimiter, problems.file), delimiter=delimiter)
+
+
+def _csv_rows(text: str, delimiter: str, file: str) -> Rows:
+    reader = csv.reader(_lines(text, file), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                if cells == [_END]:
+                    return
+                raise csv.Error
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        raise BadInput("a cell opens a quote and never closes it", file, f"row {number}") from None
+
+
+def _lines(text: str, file: str) -> Iterator[str]:
+    start = number = 0
+    while start < len(text):  # In pieces, so that a large file is never held twice.
+        end = text.find("\n", start + limits.MEGABYTE) + 1 or len(text)
+        lines = text[start:end].removesuffix("\n").split("\n")
+        if len(longest := max(lines, key=len)) > limits.LINE_CHARACTERS:
+            place = f"row {number + lines.index(longest) + 1}"
+            raise BadInput(f"the line is longer than the limit of {limits.LINE_CHARACTERS:,} characters", file, place)
+        yield from [line + "\n" for line in lines]
+        start, number = end, number + len(lines)
+    yield _END
+
+
+def json_grid(text: str, problems: Problems, what: str) -> Grid | None:
+    """A list of flat objects, bare or under the key `what`. None if the list is empty."""
+    require_shallow(text, problems.file)
+    try:
+        found = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise BadInput(f"not valid JSON: {error.msg[0].lower()}{error.msg[1:]}", problems.file, place) from None
+    except ValueError as error:
+        raise BadInput(str(error), problems.file) from None
+    items = found.get(what) if isinstance(found, dict) else found
+    if not isinstance(items, list):
+        raise BadInput(f'JSON must be a list of {what}, or an object with that list under "{what}"', problems.file)
+    return Grid(_json_rows(items, problems), "item") if items else None
+
+
+def _json_rows(items: list[Any], problems: Problems) -> Rows:
+    keys = list(dict.fromkeys(key for item in items if isinstance(item, dict) for key in item))
+    if len(keys) * len(items) > 10 * limits.VALUES:
+        raise BadInput(f"{len(items):,} items with {len(keys):,} different keys are too many", problems.file)
+    yield 0, keys
+    for number, item in enumerate(items, 1):
+        if isinstance(item, dict):
+            yield number, [_cell(item.get(key)) for key in keys]
+        else:
+            problems.error(f"item {number}", "it must be an object")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"an object has the key {quoted(key)} twice")
+        found[key] = value
+    return found
+
+
+def _cell(value: object) -> str:
+    """Numbers are still the text that the file gave. A list of them is a command's arguments."""
+    if isinstance(value, list):
+        return " ".join(map(_cell, value))
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,103 @@
+"""The one place where bytes become text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from ground_sim.errors import BadInput, Problems, closest, quoted
+from ground_sim.reading import limits
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"FWDI\0": "a compiled mission image; give the file that it was compiled from",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV, with no password",
+    b"PK\x03\x04": "a workbook or a zip archive, not text",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"{\\rtf": "rich text; save it as plain text",
+    b"%PDF": "a PDF document, not text",
+}
+
+
+def read_bytes(path: str | Path, most: int) -> bytes:
+    """A whole file, which may be a pipe, of at most `most` bytes."""
+    try:
+        with open(path, "rb") as file:
+            too_large = Path(path).stat().st_size > most
+            pieces: list[bytes] = []
+            while not too_large and (piece := file.read(limits.MEGABYTE)):
+                pieces.append(piece)
+                too_large = (len(pieces) - 1) * limits.MEGABYTE + len(piece) > most
+    except OSError as error:
+        raise BadInput(f"cannot read it: {error.strerror}{_neighbour(Path(path), error)}", path) from None
+    if too_large:
+        raise BadInput(f"the file is larger than the limit of {most // limits.MEGABYTE} MB", path)
+    return b"".join(pieces)
+
+
+def read_text(path: str | Path, most: int = limits.SHEET_BYTES) -> str:
+    return decode(read_bytes(path, most), Problems(path))
+
+
+def decode(data: bytes, problems: Problems) -> str:
+    """Text with no byte-order mark, with "\\n" for every line end, and with its accents composed."""
+    for magic, what in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise BadInput(f"this is {what}", problems.file)
+    text = _characters(data, problems).replace("\ufeff", "").rstrip("\x1a\0")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise BadInput("this is not text: it has a NUL byte", problems.file, place_in(text, text.index("\0")))
+    return unicodedata.normalize("NFC", text)
+
+
+def place_in(text: str, offset: int) -> str:
+    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+    return f"line {line}, column {column}"
+
+
+def _characters(data: bytes, problems: Problems) -> str:
+    encoding = _declared(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        before = data[: error.start].decode(encoding or "utf-8", "replace")
+    place = place_in(before, len(before))
+    if encoding or not before.isascii():
+        raise BadInput(f"the text is {(encoding or 'utf-8').upper()} up to here, and then is not", problems.file, place)
+    # Nothing in a file names its code page. Only names can be misread, so the guess is shown and not refused.
+    text = data.decode("cp1252", "replace")
+    word = re.match(r".[^\s,;\"']{0,30}", text[len(before) : len(before) + 31], re.DOTALL)
+    if word and "\0" not in text:
+        shown = quoted(re.split(r"[\s,;\"']", before[-30:])[-1] + word[0])
+        problems.warn(place, f"not UTF-8, so read as Windows-1252; if {shown} is wrong, save the file as UTF-8")
+    return text
+
+
+def _declared(data: bytes) -> str | None:
+    """The encoding that a byte-order mark names, or that the zeros of wide characters give away."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _neighbour(path: Path, error: OSError) -> str:
+    if not isinstance(error, FileNotFoundError):
+        return ""
+    try:
+        meant = closest(path.name, (each.name for each in path.parent.iterdir()), 0.8)
+    except OSError:
+        return ""
+    return f"; did you mean {str(path.with_name(meant))!r}?" if meant else ""

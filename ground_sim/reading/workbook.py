@@ -1,0 +1,81 @@
+"""Splits an .xlsx workbook into rows of text."""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from io import BytesIO
+from itertools import islice, repeat
+from typing import Any
+
+import openpyxl
+
+from ground_sim.errors import BadInput, Problems, quoted
+from ground_sim.reading import limits
+from ground_sim.reading.grids import UNCALCULATED, Grid, Rows
+
+_MOST_ROWS = 1_048_576  # as in Excel
+_MOST_CELLS = 20_000_000  # empty ones included
+
+
+def workbook_grids(data: bytes, problems: Problems, most_bytes: int) -> Iterator[Grid]:
+    """Each visible worksheet."""
+    with _as_bad_input(problems.file), zipfile.ZipFile(BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > most_bytes:
+            cause = f"unpacked, the workbook is larger than the limit of {most_bytes // limits.MEGABYTE} MB"
+            raise BadInput(cause, problems.file)
+        has_formulas = any(re.search(rb"<(?:\w+:)?f[ >]", archive.read(part)) for part in archive.infolist())
+        values = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+        formulas = openpyxl.load_workbook(BytesIO(data), read_only=True) if has_formulas else None
+    for sheet in values.worksheets:
+        if sheet.sheet_state == "visible":
+            unit = f"sheet {quoted(sheet.title)}, row"
+            yield Grid(_rows(sheet, formulas[sheet.title] if formulas else None, unit, problems), unit)
+
+
+def _rows(sheet: Any, formulas: Any, unit: str, problems: Problems) -> Rows:
+    pairs = enumerate(zip(_cells(sheet), _cells(formulas) if formulas else repeat(()), strict=False), 1)
+    count = 0
+    while True:
+        with _as_bad_input(problems.file):
+            batch = list(islice(pairs, 100))
+        if not batch:
+            return
+        for number, (cells, written) in batch:
+            count += len(cells)
+            if number > _MOST_ROWS or count > _MOST_CELLS:
+                cause = f"the worksheet is past the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells"
+                raise BadInput(cause, problems.file)
+            texts = [_text(cell.value) for cell in cells]
+            for index, formula in enumerate(written):
+                if formula.data_type == "f" and not texts[index] and cells[index].data_type == "n":
+                    texts[index] = UNCALCULATED
+            yield number, texts
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # The size that a file states can be wrong, and would cut rows off.
+    yield from sheet.iter_rows()
+
+
+def _text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(microseconds=1):.0f}us"
+    if isinstance(value, float):  # A spreadsheet keeps 15 digits; the rest is binary noise.
+        return f"{value:.15g}"
+    return "" if value is None else str(value)
+
+
+@contextmanager
+def _as_bad_input(file: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions that are not read.
+            yield
+    except BadInput:
+        raise
+    except Exception as error:  # A damaged workbook raises whatever the zip, XML or cell reader meets first.
+        raise BadInput(f"not a readable .xlsx workbook ({quoted(error)}); save it as .xlsx or CSV", file) from None

@@ -1,0 +1,3 @@
+"""Writes files whole or not at all."""
+
+__all__: list[str] = []
