@@ -1,4 +1,4 @@
-"""CRC-32, written out because small MicroPython ports have no `binascii`."""
+"""CRC-32 and CRC-16, written out because small MicroPython ports have no `binascii`."""
 
 # The reflected polynomial 0xEDB88320, four bits at a time. Halves keep every value a small int.
 _HIGH = (0x0000, 0x1DB7, 0x3B6E, 0x26D9, 0x76DC, 0x6B6B, 0x4DB2, 0x5005,
@@ -17,3 +17,13 @@ def crc32(data: "bytes | bytearray | memoryview") -> bytes:
             low = (low >> 4 | (high & 15) << 12) ^ _LOW[nibble]
             high = high >> 4 ^ _HIGH[nibble]
     return (high ^ 0xFFFF).to_bytes(2, "big") + (low ^ 0xFFFF).to_bytes(2, "big")
+
+
+def crc16(data: "bytes | bytearray | memoryview") -> bytes:
+    """The CRC of a space packet (polynomial 0x1021, from 0xFFFF), as two big-endian bytes."""
+    crc = 0xFFFF
+    for byte in data:
+        top = crc >> 8 ^ byte
+        top ^= top >> 4
+        crc = (crc << 8 ^ top << 12 ^ top << 5 ^ top) & 0xFFFF
+    return crc.to_bytes(2, "big")

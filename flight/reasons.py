@@ -34,3 +34,29 @@ REPEATED_TASK = 32
 DEVICE_HELD = 33
 IN_THE_PAST = 34
 TABLE_FULL = 35
+
+# A telecommand that is not accepted.
+PACKET_LENGTH = 40  # too short, too long, or not as long as its header says
+PACKET_CRC = 41  # its CRC is wrong
+PACKET_HEADER = 42  # not an unsegmented PUS-C telecommand for this APID
+UNKNOWN_REQUEST = 43  # no such service and subtype
+MALFORMED = 44  # its data does not have the layout of its subtype
+
+# A telecommand that cannot be carried out.
+NO_MISSION = 50  # no image has been loaded
+PART_MISSING = 51  # a part of the image is out of order, or a reset dropped the earlier ones
+TABLE_IN_USE = 52  # the image cannot be switched while the table has tasks
+
+# The journal.
+JOURNAL_FULL = 60  # the storage has no room for this task or image
+STORAGE_FAILED = 61  # the storage could not be read or written
+JOURNAL_DAMAGED = 62  # a record was lost, so every task was aborted
+JOURNAL_VERSION = 63  # a later release wrote it, or the file is not a journal
+
+# Why a task was solved again, or did not run to its end.
+LATE = 70  # a command was later than the tolerance
+COMMAND_FAILED = 71  # the command sink refused a command
+UNCERTAIN = 72  # a reset came between a command's record and the record of its result
+CANCELLED = 73  # by telecommand
+DISPLACED = 74  # by a task of higher priority
+CLOCK_STEPPED = 75  # the mission clock jumped

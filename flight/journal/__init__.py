@@ -1,0 +1,1 @@
+"""Records that survive resets and power cuts, in bounded storage. docs/packets.md gives the bytes."""

@@ -1,0 +1,79 @@
+"""A journal's storage in one file, which never changes its size."""
+
+import os
+import sys
+
+from flight import reasons
+from flight.refusal import Refusal, require_integer
+
+_MAGIC = b"FWDF"
+_LABEL_BYTES = 8  # the magic, and the size of a bank as a u32
+_BLANK = b"\xff" * 512
+_fsync = getattr(os, "fsync", None)  # MicroPython has none: its flush is all there is.
+
+
+class FileStorage:
+    """Opens the file, or creates it with two banks of `size` bytes. Another kind of file is refused."""
+
+    unit = 1
+
+    def __init__(self, path: str, *, size: int = 65536) -> None:
+        require_integer(size, 1024, 1 << 29, "the size of a bank")
+        self.size = size
+        try:
+            os.stat(path)
+        except OSError as error:
+            if error.args[0] != 2:  # ENOENT
+                raise
+            self._create(path)
+        self._file = open(path, "r+b")  # noqa: SIM115
+        label = self._file.read(_LABEL_BYTES)
+        self.size = int.from_bytes(label[len(_MAGIC) :], "big")
+        if not label.startswith(_MAGIC) or self._file.seek(0, 2) != _LABEL_BYTES + 2 * self.size:
+            self.close()
+            raise Refusal(reasons.JOURNAL_VERSION, "%s is not a journal, or not a whole one" % path)
+
+    def read(self, bank: int, offset: int, count: int) -> bytes:
+        self._seek(bank, offset)
+        return bytes(self._file.read(count))
+
+    def write(self, bank: int, offset: int, data: bytes) -> None:
+        self._seek(bank, offset)
+        self._put(data)
+        self._sync()
+
+    def erase(self, bank: int) -> None:
+        self._seek(bank, 0)
+        for at in range(0, self.size, len(_BLANK)):
+            self._put(_BLANK[: self.size - at])
+        self._sync()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _create(self, path: str) -> None:
+        """The file takes its name only when it is whole."""
+        with open(path + ".new", "w+b") as self._file:
+            self._put(_MAGIC + self.size.to_bytes(4, "big"))
+            self.erase(0)
+            self.erase(1)
+        os.rename(path + ".new", path)
+        if _fsync and sys.platform != "win32":  # Make the name last too.
+            posix = __import__("os")
+            folder = posix.open(posix.path.dirname(path) or ".", posix.O_RDONLY)
+            try:
+                _fsync(folder)
+            finally:
+                posix.close(folder)
+
+    def _seek(self, bank: int, offset: int) -> None:
+        self._file.seek(_LABEL_BYTES + bank * self.size + offset)
+
+    def _put(self, data: bytes) -> None:
+        if self._file.write(data) != len(data):
+            raise OSError(28)  # ENOSPC
+
+    def _sync(self) -> None:
+        self._file.flush()
+        if _fsync:
+            _fsync(self._file.fileno())
