@@ -44,3 +44,20 @@ image-linux: | $(TOOLS)
 	rm -rf $(BUNDLE) && mkdir -p $(BUNDLE)/flight/kernel
 	$(CC) $(CORE_FLAGS) $(CFLAGS) -shared -fPIC $(LDFLAGS) -o $(BUNDLE)/flight/kernel/libfwdag.so $(CORE_SOURCES)
 	$(BIN)/python -m native.bundle linux $(BUNDLE)
+
+build/cases/%.img: tests/cases/%.toml $(shell find flight ground_sim -name '*.py') | $(INSTALLED)
+	@mkdir -p $(@D)
+	$(BIN)/fwdag compile $< -o $@
+
+# The example is compiled here to check the header; the target tests link it and run it.
+image-firmware: BUNDLE = $(IMAGE)/firmware/$(shell $(FIRMWARE_CC) -dumpmachine)
+image-firmware: build/cases/imaging.img
+	rm -rf $(BUNDLE) && mkdir -p $(BUNDLE)
+	for source in $(CORE_SOURCES); do \
+		$(FIRMWARE_CC) $(CORE_FLAGS) $(FIRMWARE_CFLAGS) -c -o $(BUNDLE)/$$(basename $$source .c).o $$source || exit; \
+	done
+	$$($(FIRMWARE_CC) -print-prog-name=ar) rcsD $(BUNDLE)/libfwdag.a $(BUNDLE)/*.o
+	cp native/include/fwdag.h native/firmware/example.c $(BUNDLE)
+	$(BIN)/python -m native.firmware.tables $< imaging_standby > $(BUNDLE)/imaging_standby.h
+	$(FIRMWARE_CC) $(CORE_FLAGS) $(FIRMWARE_CFLAGS) -c -o $(BUNDLE)/example.o $(BUNDLE)/example.c
+	rm $(BUNDLE)/*.o

@@ -4,19 +4,24 @@
 one for each pair of instructions. A call is "rule", "energy" or "zones".
 """
 
+import re
 from itertools import islice
 from math import isqrt
+from pathlib import Path
 from random import Random
 
 from flight.limits import MAX_STEPS, POWER_LIMIT, UNBOUNDED
 from tests.random_models import loaded
 
+HEADER = Path(__file__).parents[1] / "native/include/fwdag.h"
 CALLS = ("rule", "energy", "zones")
 
 
 def step_bound(call, count, size):
-    """What fwdag.h promises."""
-    return {"rule": 2 * count, "energy": 54 * count, "zones": count + 2}[call] * (count + 2 * size)
+    """What fwdag.h promises, read from its text."""
+    searches = re.findall(r"At most (\d*)n(?: \+ (\d+))?[\s*]+searches", HEADER.read_text())
+    factor, extra = dict(zip(CALLS, searches, strict=True))[call]
+    return (int(factor or 1) * count + int(extra or 0)) * (count + 2 * size)
 
 
 def ratchet(count, size):

@@ -8,6 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILT = ROOT / "build/targets"
 BIN = Path(sys.executable).parent
+BOARD = ROOT / "tests/targets/board"
+PROGRAMS = ROOT / "tests/targets/programs"
 ROOMY = 2 * 1024 * 1024
 
 
@@ -77,3 +79,26 @@ def run_on_host_micropython(script, heap=ROOMY, *, native=True, files=None):
     library = {"flight": built("micropython/x64" if native else "micropython/bytecode") / "flight"}
     command = [BIN / "micropython", "-X", f"heapsize={heap}", "-m", "main"]
     return run(command, _with_bytecode({"main.py": script, **(files or {})}) | library).decode()
+
+
+def run_on_linux(script, *, arm=False, native=True, files=None):
+    """What a script prints on CPython with the Linux bundle: on this machine, or on an emulated 32-bit ARM."""
+    bundle = built("linux/" + ("arm-linux-gnueabihf" if arm else run(["gcc", "-dumpmachine"]).decode().strip()))
+    library = {str(path.relative_to(bundle)): path for path in bundle.rglob("*.*" if native else "*.py")}
+    root = ROOT / "build/arm-python/root"
+    python = ["qemu-arm", "-L", root, root / "usr/bin/python3.11"] if arm else [sys.executable]
+    text = script.read_text() if isinstance(script, Path) else script
+    return run([*python, "-E", "main.py"], {"main.py": text, **library, **(files or {})}).decode()
+
+
+def run_firmware(source, *, powerpc=False, files=None):
+    """What a C program prints with the firmware bundle: bare on the emulated Cortex-M3, or on emulated PowerPC."""
+    triple = "powerpc-linux-gnu" if powerpc else "arm-none-eabi"
+    bundle = built("firmware/" + triple)
+    bare = ["-mcpu=cortex-m3", "-mthumb", "-ffreestanding", "-nostdlib", "-T", BOARD / "mps2.ld", BOARD / "mps2.c"]
+    options = ["-static", BOARD / "posix.c"] if powerpc else bare
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder, "program")
+        compiler = [f"{triple}-gcc", "-std=c99", "-Os", "-Wall", "-Werror", "-I", bundle, "-I", BOARD, "-o", program]
+        run([*compiler, *options, bundle / source, bundle / "libfwdag.a"])
+        return run(["qemu-ppc", program] if powerpc else cortex_m3(program), files).decode()
