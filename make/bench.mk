@@ -1,9 +1,9 @@
-# Needs a C++ compiler and Debian's liblemon-dev. ROWS picks tables by name, e.g. ROWS="zones energy".
+# Needs a C++ compiler and Debian's liblemon-dev. TABLES picks tables by name, e.g. TABLES="zones energy".
 DATA ?= ../shared/data
 .PHONY: bench
 
 bench: $(INSTALLED) build/bench/race .venv/peers
-	$(BIN)/python -m tests.bench --data $(DATA) $(ROWS)
+	$(BIN)/python -m tests.bench --data $(DATA) $(TABLES)
 
 .venv/peers: tests/bench/requirements.txt | $(INSTALLED)
 	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $<

@@ -52,6 +52,14 @@ struct Model {
         }
         return true;
     }
+
+    // Less than either of the two passes: earliest times from the minima alone, with no check.
+    __attribute__((noinline)) void minima_pass()
+    {
+        for (const fwdag_edge &edge : edges) {
+            times[edge.to] = std::max(times[edge.to], times[edge.from] + edge.min);
+        }
+    }
 };
 
 inline std::vector<Model> read_models(const char *path)

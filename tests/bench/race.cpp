@@ -132,6 +132,7 @@ static void rule(std::vector<Model> &models)
     std::printf("steps %d\n", fwdag_steps(models[0].memory.data()));
     race(models.size(), {{"ours", on_all(models, [](Model &model) { model.solve(FWDAG_RULE); })},
                          {"load", on_all(models, [](Model &model) { model.load(); })},
+                         {"minima", on_all(models, [](Model &model) { model.minima_pass(); })},
                          {"peer", on_all(models, [](Model &model) { require(model.holds(), "a bound"); })}});
 }
 
