@@ -14,7 +14,7 @@
 #define EARLIER 1
 
 /* An open gap: so low that no move across it is ever positive, yet no sum with it overflows. */
-#define NO_GAP (-3 * FWDAG_LIMIT)
+#define NO_GAP (-(3 * FWDAG_LIMIT))
 
 /* A move further than any finite slack. */
 #define FAR FWDAG_UNBOUNDED

@@ -31,7 +31,8 @@ static inline void drop_top(const graph *g, int32_t size)
     const int32_t move = g->node[v].move;
     int32_t place = 0;
     for (int32_t below = 1; below < size; below = (2 * place) + 1) {
-        const int32_t other = ((below + 1) < size) ? (below + 1) : below;
+        const int32_t next = below + 1;
+        const int32_t other = (next < size) ? next : below;
         const int32_t best = (g->node[g->heap[other]].move > g->node[g->heap[below]].move) ? other : below;
         const int32_t rival = g->heap[best];
         if (g->node[rival].move <= move) {
