@@ -11,6 +11,10 @@ from flight.planning.holds import Holds, place_of
 from flight.planning.windows import Windows
 from flight.refusal import Refusal
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flight.planning.holds import Hold
+
 
 def fit(solver: ClockSolver, pins: Windows, holds: Holds, now: "int | None", objective: "str | None") -> "list[int]":
     """The times of the solver's model in the earliest gaps, from `now` on. Raises `Refusal`."""
@@ -50,35 +54,34 @@ def _fit(solver: ClockSolver, windows: Windows, holds: Holds, objective: "str | 
         if stale:
             solver.constrain(windows)
             solver.narrow()
-        ends = _gap_ends(solver, windows, holds)
-        if ends is not None:
+        ends = []
+        overlaps = []
+        for device, indices in solver.model.devices.items():
+            held = holds.of(device)
+            first, last = solver.earliest(indices[0]), solver.earliest(indices[-1])
+            gap = 0 if last is None else place_of(held, (last,))
+            if gap and (first is None or first < held[gap - 1][1]):
+                overlaps.append((indices, held, gap, solver.latest(indices[0])))
+            elif gap < len(held):
+                ends.append((indices[-1], held[gap]))
+        if not overlaps:
             break
+        for indices, held, gap, latest in overlaps:  # All at once, so the order of a dict decides nothing.
+            if windows.waits(indices[0]):  # Again: the device is crowded.
+                gap = _long_enough(held, gap, solver.least_gap(indices[0], indices[-1]), latest)
+            windows.not_before(indices[0], held[gap - 1][1], "hold", held[gap - 1][2])
         stale = True
-    for index, time, holder in ends:
-        windows.not_after(index, time, "hold", holder)
+    for index, hold in ends:
+        windows.not_after(index, hold[0], "hold", hold[2])
     if ends:
         solver.constrain(windows)
     return solver.times(objective)
 
 
-def _gap_ends(solver: ClockSolver, windows: Windows, holds: Holds) -> "list[tuple[int, int, str]] | None":
-    """Where each device's gap ends; or None, after making the task wait for a hold in its way."""
-    ends = []
-    for device, indices in solver.model.devices.items():
-        held = holds.of(device)
-        first, last = solver.earliest(indices[0]), solver.earliest(indices[-1])
-        gap = 0 if last is None else place_of(held, (last,))
-        if gap and (first is None or first < held[gap - 1][1]):
-            if indices[0] in windows.earliest and windows.earliest[indices[0]][1] == "hold":
-                # It has waited here before, so the device is crowded: pass all gaps that are too short.
-                latest = solver.latest(indices[0])
-                need = solver.least_gap(indices[0], indices[-1])
-                while gap < len(held) and held[gap][0] - held[gap - 1][1] < need:
-                    if latest is not None and held[gap - 1][1] > latest:
-                        break
-                    gap += 1
-            windows.not_before(indices[0], held[gap - 1][1], "hold", held[gap - 1][2])
-            return None
-        if gap < len(held):
-            ends.append((indices[-1], held[gap][0], held[gap][2]))
-    return ends
+def _long_enough(held: "list[Hold]", gap: int, length: int, latest: "int | None") -> int:
+    """The first gap from `gap` on that has the length, or that begins after `latest`."""
+    while gap < len(held) and held[gap][0] - held[gap - 1][1] < length:
+        if latest is not None and held[gap - 1][1] > latest:
+            break
+        gap += 1
+    return gap

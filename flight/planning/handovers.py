@@ -22,8 +22,7 @@ def deadlock(grant: Grant, holds: Holds, grants: "dict[str, Grant]") -> "tuple[i
 
     Returns the grant's taking and releasing instruction, and the task that it waits for.
     """
-    for indices in grant.model.devices.values():
-        take = indices[0]
+    for take in sorted([indices[0] for indices in grant.model.devices.values()]):
         awaited = release_before(grant, take, holds, grants)
         if awaited is None:
             continue

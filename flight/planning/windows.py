@@ -27,6 +27,10 @@ class Windows:
         if index not in self.latest or time < self.latest[index][0]:
             self.latest[index] = (time, cause, holder)
 
+    def waits(self, index: int) -> bool:
+        """Whether a hold sets an instruction's earliest time."""
+        return index in self.earliest and self.earliest[index][1] == "hold"
+
     def copy(self, floor: "int | None") -> "Windows":
         copy = Windows()
         copy.earliest.update(self.earliest)
