@@ -12,8 +12,11 @@ MPY_DIR ?= build/micropython
 MPY_SOURCES := $(MPY_DIR)/py/py.mk
 # Each source tree has a build folder of its own.
 MPY_BUILD := build/mpy-$(firstword $(shell echo $(abspath $(MPY_DIR)) | cksum))
-MPY_MAKE = env -u MAKEFLAGS -u CFLAGS $(MAKE) --silent --no-print-directory -j$$(nproc) BUILD_VERBOSE=0 ECHO=@true \
-	MPY_DIR=$(abspath $(MPY_DIR)) PYTHON=$(abspath $(BIN))/python
+# MicroPython's own makefiles must see neither our flags nor our git history.
+MPY_MAKE = env -u MAKEFLAGS -u CFLAGS GIT_CEILING_DIRECTORIES=$(abspath build) $(MAKE) --silent -j$$(nproc) \
+	BUILD_VERBOSE=0 ECHO=@true MPY_DIR=$(abspath $(MPY_DIR)) PYTHON=$(abspath $(BIN))/python
+
+triple = $(or $(shell $(1) -dumpmachine),$(error cannot run the compiler '$(1)'))
 
 # A cross compiler is for the bundles, not for what pip builds on this machine.
 ifneq ($(filter image%,$(MAKECMDGOALS)),)
@@ -39,7 +42,7 @@ image-micropython: $(MPY_ARCHS:%=$(MPY_BUILD)/%.mpy) | $(TOOLS)
 	rm -rf $(IMAGE)/micropython
 	$(BIN)/python -m native.bundle micropython $(IMAGE)/micropython $^
 
-image-linux: BUNDLE = $(IMAGE)/linux/$(shell $(CC) -dumpmachine)
+image-linux: BUNDLE = $(IMAGE)/linux/$(call triple,$(CC))
 image-linux: | $(TOOLS)
 	rm -rf $(BUNDLE) && mkdir -p $(BUNDLE)/flight/kernel
 	$(CC) $(CORE_FLAGS) $(CFLAGS) -shared -fPIC $(LDFLAGS) -o $(BUNDLE)/flight/kernel/libfwdag.so $(CORE_SOURCES)
@@ -50,7 +53,7 @@ build/cases/%.img: tests/cases/%.toml $(shell find flight ground_sim -name '*.py
 	$(BIN)/fwdag compile $< -o $@
 
 # The example is compiled here to check the header; the target tests link it and run it.
-image-firmware: BUNDLE = $(IMAGE)/firmware/$(shell $(FIRMWARE_CC) -dumpmachine)
+image-firmware: BUNDLE = $(IMAGE)/firmware/$(call triple,$(FIRMWARE_CC))
 image-firmware: build/cases/imaging.img
 	rm -rf $(BUNDLE) && mkdir -p $(BUNDLE)
 	for source in $(CORE_SOURCES); do \

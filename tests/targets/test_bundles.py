@@ -1,13 +1,18 @@
 """What `make image` writes, used as a user would use it."""
 
 import json
+import re
 import sys
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+from threading import Thread
 
 import pytest
 
 from flight import Edge, Instruction, Mission, Model
 from ground_sim.compiling.image import dump_image
 from tests.targets.machines import (
+    BIN,
     PROGRAMS,
     ROOT,
     TargetError,
@@ -18,6 +23,7 @@ from tests.targets.machines import (
     run_on_host_micropython,
     run_on_linux,
 )
+from tests.targets.vectors import case_images
 
 MODULES = sorted(str(path.relative_to(ROOT).with_suffix("")) for path in ROOT.glob("flight/**/*.py"))
 
@@ -34,6 +40,25 @@ def test_a_micropython_bundle_is_flight_alone_and_package_json_lists_it(arch):
     assert sorted(json.loads((bundle / "package.json").read_text())["urls"]) == [
         [name] * 2 for name in files_of(bundle)
     ]
+
+
+def test_mip_installs_a_bundle_that_works():
+    handler = partial(SimpleHTTPRequestHandler, directory=built("micropython/x64"))
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever).start()
+        install = f"import mip; mip.install('http://127.0.0.1:{server.server_port}/package.json', target='.')"
+        script = install + "; import flight.kernel; print(flight.kernel.new_kernel(1, 0).engine)"
+        try:
+            assert run([BIN / "micropython", "-c", script]).split()[-1] == b"native"
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.parametrize("runner", [partial(run_on_board, frozen=True), partial(run_on_linux, arm=True)])
+def test_the_program_in_the_manual_runs_on_board(runner):
+    (program,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)
+    printed = runner(program, files={"imaging.img": case_images()["imaging"]})
+    assert printed.splitlines() == re.findall(r"  # (.*)", program)
 
 
 def test_the_linux_bundle_is_flight_and_the_core_alone():
