@@ -15,6 +15,7 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 _DAY = 86_400
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _LEAPS_BEFORE_2017 = 27
+_FAR = 1900 * 365 * _DAY  # Within this of 1970, every time has a date.
 _PAIRS = [f"{number:02}" for number in range(61)]
 
 
@@ -60,6 +61,8 @@ def to_utc(time: int) -> tuple[date, int, int]:
 def utc(time: int, decimals: int = 3) -> str:
     """ISO 8601, such as "2030-01-01T00:00:00.000Z". It never rounds: a finer time gets more decimals."""
     whole, nanoseconds = divmod(time, SECOND)
+    if not -_FAR < whole < _FAR:
+        return f"{seconds(time)} from 1970"
     if decimals == 3 and not nanoseconds % MILLISECOND:
         return f"{_whole_utc(whole)}.{nanoseconds // MILLISECOND:03}Z"
     return f"{_whole_utc(whole)}.{f'{nanoseconds:09}'.removesuffix('000')}Z"

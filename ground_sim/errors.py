@@ -1,12 +1,14 @@
 """Bad input: where it is, what is wrong, and what was probably meant."""
 
 import sys
+from bisect import bisect_left
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 MOST_PROBLEMS = 1000  # of one file; reading stops there
 MOST_WARNINGS = 20
+_MOST_COMPARED = 128  # Among more names than this, only the neighbours in the alphabet are suggested.
 
 
 class Problem(NamedTuple):
@@ -78,7 +80,11 @@ def closest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | Non
     """The known name that `name` is most like, if it is much like any."""
     from difflib import get_close_matches
 
-    folded = {each.casefold(): each for each in known}
+    names = sorted(known)
+    if len(names) > _MOST_COMPARED:
+        middle = max(bisect_left(names, name), _MOST_COMPARED // 2)
+        names = names[middle - _MOST_COMPARED // 2 : middle + _MOST_COMPARED // 2]
+    folded = {each.casefold(): each for each in names}
     matches = get_close_matches(name[:255].casefold(), folded, 1, likeness)
     return folded[matches[0]] if matches else None
 
@@ -87,7 +93,7 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """Says that there is no such name, and which one was probably meant or else which there are."""
     names = list(known)
     said = f"unknown {what} {quoted(name)}"
-    if meant := closest(str(name), names[:2000]):
+    if meant := closest(str(name), names):
         return f"{said}; did you mean {meant!r}?"
     return f"{said}; expected {listed(names, 'or')}" if names else f"{said}; there are none"
 

@@ -1,6 +1,7 @@
 """Plans a task file by calling `flight`, and has the checker judge the table."""
 
 from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ from flight import Refusal, reasons
 from flight.planning import Command, Planner, Task
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
+from ground_sim.clock import from_utc
 from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, Problems
 from ground_sim.loading import LoadedMission
-from ground_sim.reading.limits import COMMANDS
+from ground_sim.reading.limits import COMMANDS, YEARS
 from ground_sim.records import Row, SourceTask
 from ground_sim.wording.conflicts import rejection_text
 
@@ -56,6 +58,9 @@ def plan(
                 else:
                     problems.error(task.place, f"task {task.id}: {refusal.detail}")
     rows = rows_of(planner.table(), mission.clock.tick)
+    for row in rows[:1] + rows[-1:]:
+        if not from_utc(date(YEARS.start, 1, 1), 0) <= row.time < from_utc(date(YEARS.stop, 1, 1), 0):
+            raise BadInput(f"task {row.task}: {row.name} would fall outside the years {YEARS[0]} to {YEARS[-1]}", file)
     return Plan(mission, tasks, planner, rejections, rows, check(mission.source, tasks, rows, tick=mission.clock.tick))
 
 

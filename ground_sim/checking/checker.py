@@ -43,7 +43,7 @@ def check(
             verdict.models[task.id] = model
             TaskCheck(task, rules[model], rows, tolerance, verdict).judge(own, task.id in aborted)
     for count, (id, own) in enumerate(ranks.items()):
-        meant = closest(id, verdict.absent[:2000], 0.8) if count < 20 else None
+        meant = closest(id, verdict.absent, 0.8) if count < 20 else None
         hint = f"; did you mean {meant!r}?" if meant else ""
         violations.append(Violation("task", id, f"the task file has no such task{hint}", (rows[own[0]],)))
     for device, holds in verdict.holds.items():

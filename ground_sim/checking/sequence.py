@@ -6,8 +6,10 @@ from ground_sim.checking.markers import FAR, Markers
 from ground_sim.checking.rules import Rules
 from ground_sim.checking.verdict import Hold, Verdict, Violation
 from ground_sim.clock import seconds, utc
-from ground_sim.errors import unknown
+from ground_sim.errors import quoted, unknown
 from ground_sim.records import Row, SourceInstruction, SourceTask
+
+_MOST_HINTS = 100  # Looking for what was meant is slow.
 
 
 class TaskCheck:
@@ -49,9 +51,7 @@ class TaskCheck:
             time, _, _, name, opcode, args, _ = self._rows[rank]
             instruction = rules.commands.get(name)
             if instruction is None:
-                marker = name in rules.model.instructions
-                cause = f"{name} is a marker, not a command" if marker else unknown("command", name, rules.commands)
-                self._report("name", cause, rank)
+                self._report("name", self._no_command(name), rank)
                 continue
             if name in self._ranks:
                 self._report("repeated", f"{name} is repeated", self._ranks[name], rank)
@@ -61,6 +61,13 @@ class TaskCheck:
                 self._report("opcode", f"{name} has opcode {opcode}, not {instruction.opcode}", rank)
             if (args or instruction.args) and args != (wanted := rules.args(instruction, self._task.values)):
                 self._report("args", f"{name} has the arguments {list(args)}, not {list(wanted)}", rank)
+
+    def _no_command(self, name: str) -> str:
+        if name in self._rules.model.instructions:
+            return f"{name} is a marker, not a command"
+        if len(self._verdict.violations) < _MOST_HINTS:
+            return unknown("command", name, self._rules.commands)
+        return f"unknown command {quoted(name)}"
 
     def _order(self, aborted: bool) -> None:
         """Across ticks, a reversal breaks an edge or the table's order, and is reported as that."""

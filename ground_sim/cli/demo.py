@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from contextlib import chdir
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ground_sim.cli import main
@@ -42,6 +43,8 @@ def run(args: Namespace) -> int:
             print(f"{words}\n\n$ fwdag {command}")
             if status := main(command.split()):
                 return status
+            if command.startswith("plan"):
+                print("$ head -n 5 table.csv", *Path("table.csv").read_text("utf-8").splitlines()[:5], sep="\n")
             print()
     print("That ran in a temporary folder. `fwdag examples DIR` gives you the same files to try.")
     return 0

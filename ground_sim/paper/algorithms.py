@@ -11,6 +11,7 @@ def critical_path(model: Model, values: Mapping[str, int] | None = None, trace: 
     """Algorithm 1: earliest and latest times from the minima alone. It has failed if it has `violations`."""
     graph = Graph(model, values or {})
     zones: list[Zone] = [(0, inf)] * len(graph.names)
+    zones[0] = (0, 0)
     for arc in graph.ordering:
         _forward(graph, zones, arc._replace(high=inf), trace)
     zones[-1] = (zones[-1][0], zones[-1][0])

@@ -1,19 +1,22 @@
-"""Splits CSV and JSON into rows of text. `sheet` finds the header in them."""
+"""Splits CSV and JSON into rows of text. `header` finds the header in them."""
 
 import csv
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ground_sim.errors import BadInput, Problems, quoted
 from ground_sim.reading import limits
 from ground_sim.reading.nesting import require_shallow
+from ground_sim.reading.numbers import trimmed
 
 Rows = Iterator[tuple[int, list[str]]]  # Each row has its number.
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
-_END = "\0"  # A last line that text cannot have: it lands inside the cell of an unclosed quote.
+# What a spreadsheet would run as a formula. We write it after an apostrophe, and take that off again.
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 class Grid(NamedTuple):
@@ -24,6 +27,12 @@ class Grid(NamedTuple):
     delimiter: str = ""
 
 
+def cell_text(cell: str) -> str:
+    """What a cell means: trimmed, with its accents composed, and without the guard before a formula."""
+    text = unicodedata.normalize("NFC", trimmed(cell))
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
 def csv_grids(text: str, problems: Problems) -> Iterator[Grid]:
     """The text as split by each delimiter that it may have."""
     declared = re.match(r'\s*"?sep=(.)"?[,;\t ]*\n', text[:100], re.IGNORECASE)
@@ -32,31 +41,29 @@ def csv_grids(text: str, problems: Problems) -> Iterator[Grid]:
 
 
 def _csv_rows(text: str, delimiter: str, file: str) -> Rows:
-    reader = csv.reader(_lines(text, file), delimiter=delimiter, skipinitialspace=True)
+    """Quoting is strict, since a stray quote would otherwise swallow the rows up to the next one."""
+    reader = csv.reader(_lines(text, delimiter, file), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 1
     try:
         for cells in reader:
-            if cells and cells[-1].endswith(_END):
-                if cells == [_END]:
-                    return
-                raise csv.Error
             yield number, cells
             number = reader.line_num + 1
     except csv.Error:
-        raise BadInput("a cell opens a quote and never closes it", file, f"row {number}") from None
+        cause = 'a cell opens with a quote and does not end with one; inside quotes, write a quote as ""'
+        raise BadInput(cause, file, f"row {number}") from None
 
 
-def _lines(text: str, file: str) -> Iterator[str]:
+def _lines(text: str, delimiter: str, file: str) -> Iterator[str]:
+    padding = re.compile(rf'" ++(?=[{re.escape(delimiter)}\n]|\Z)')
     start = number = 0
     while start < len(text):  # In pieces, so that a large file is never held twice.
         end = text.find("\n", start + limits.MEGABYTE) + 1 or len(text)
-        lines = text[start:end].removesuffix("\n").split("\n")
+        lines = padding.sub('"', text[start:end]).removesuffix("\n").split("\n")
         if len(longest := max(lines, key=len)) > limits.LINE_CHARACTERS:
             place = f"row {number + lines.index(longest) + 1}"
             raise BadInput(f"the line is longer than the limit of {limits.LINE_CHARACTERS:,} characters", file, place)
         yield from [line + "\n" for line in lines]
         start, number = end, number + len(lines)
-    yield _END
 
 
 def json_grid(text: str, problems: Problems, what: str) -> Grid | None:

@@ -3,15 +3,15 @@
 MEGABYTE = 1 << 20
 
 MISSION_BYTES = 16 * MEGABYTE
-SHEET_BYTES = 64 * MEGABYTE  # tasks, and any other sheet but a table; a workbook counts unpacked
+SHEET_BYTES = 64 * MEGABYTE  # tasks, and any other sheet but a table; also any workbook, unpacked
 TABLE_BYTES = 256 * MEGABYTE
 
 NESTING = 32  # of TOML and JSON
-VALUES = 3_000_000  # in a TOML or JSON file
+VALUES = 8_000_000  # in a TOML or JSON file
 LINE_CHARACTERS = 100_000  # of CSV
 COLUMNS = 16_384
 TITLE_ROWS = 50  # with text in them, above the header
 
 TASKS = 200_000
 COMMANDS = 2_000_000
-YEARS = range(1972, 3000)
+YEARS = range(1958, 3000)

@@ -159,7 +159,10 @@ class ModelReader:
         try:
             return Span(parse_duration(text))
         except ValueError:
-            if not (found := _PARAMETER_FIRST.fullmatch(text) or _PARAMETER_LAST.fullmatch(text)):
+            found = _PARAMETER_FIRST.fullmatch(text) or _PARAMETER_LAST.fullmatch(text)
+            if not found and (start := re.match(_NAME, text)):
+                raise ValueError(f'{quoted(text)} is not a bound; only a sum such as "{start[0]} + 2s" is') from None
+            if not found:
                 raise
         name = _one_of("parameter", self._parameters, found["name"])
         if self._parameters[name] != "time":

@@ -1,18 +1,19 @@
-"""Numbers, durations and names, from text. Each parser raises `ValueError` with the cause."""
+"""Numbers, durations and names, from text. Each parser raises `ValueError` with the cause.
+
+`marks` holds what may be a decimal mark before exactly three digits, as in 1.250 or 1,250. With
+any other mark, such a number is ambiguous.
+"""
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Container
 from decimal import Decimal
 
 from ground_sim.clock import MICROSECOND, MILLISECOND, SECOND
 from ground_sim.errors import quoted, unknown
 
-# Whether a "." or "," before exactly three digits is a decimal mark. If not, the number is ambiguous.
-IsDecimal = Callable[[str], bool]
-
-_POINT: IsDecimal = ".".__eq__
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '") | _FULL_WIDTH
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -38,10 +39,10 @@ _ISO = re.compile(r"p(\d+d)?(?:t((?:[\d.,]+[hms])+))?")
 _DURATION_FORMS = "write it like 90, 1.5s, 250ms, 2min or 00:01:30"
 
 
-def parse_number(text: str, is_decimal: IsDecimal = _POINT) -> Decimal:
+def parse_number(text: str, marks: Container[str] = ".") -> Decimal:
     """A number with a decimal point or comma, and perhaps an exponent or groups of thousands."""
     plain = _tidy(text)
-    if (either := _EITHER.fullmatch(plain)) and not is_decimal(either[1]):
+    if (either := _EITHER.fullmatch(plain)) and either[1] not in marks:
         whole, part = plain.replace(either[1], ""), plain.replace(",", ".") + "0"
         raise ValueError(f"{quoted(text)} is ambiguous here; write {whole} or {part}")
     if not _PLAIN.fullmatch(plain):
@@ -54,7 +55,7 @@ def parse_number(text: str, is_decimal: IsDecimal = _POINT) -> Decimal:
     return number
 
 
-def parse_integer(text: str, is_decimal: IsDecimal = _POINT) -> int:
+def parse_integer(text: str, marks: Container[str] = ".") -> int:
     """A whole number, which may be hexadecimal, or end in ".0" as a spreadsheet leaves it."""
     if text.isascii() and text.isdigit() and len(text) < 16:
         return int(text)
@@ -62,13 +63,13 @@ def parse_integer(text: str, is_decimal: IsDecimal = _POINT) -> int:
         return int(text, 16)
     if (either := _EITHER.fullmatch(text)) and int(text[-3:]):  # Only as thousands is it whole.
         raise ValueError(f"{quoted(text)} is not a whole number; if it means {text.replace(either[1], '')}, write that")
-    number = parse_number(text, is_decimal)
+    number = parse_number(text, marks)
     if number != int(number):
         raise ValueError(f"{quoted(text)} is not a whole number")
     return int(number)
 
 
-def parse_duration(text: str, is_decimal: IsDecimal = _POINT) -> int:
+def parse_duration(text: str, marks: Container[str] = ".") -> int:
     """Nanoseconds, from bare seconds, units ("1h 30min"), [DDDT]HH:MM:SS or ISO 8601 ("PT90S")."""
     rest = _tidy(text).lower()
     sign = -1 if rest.startswith("-") else 1
@@ -84,7 +85,7 @@ def parse_duration(text: str, is_decimal: IsDecimal = _POINT) -> int:
     for number, unit in terms:
         if unit and unit not in _UNITS:
             raise ValueError(f"{quoted(text)} has an {unknown('unit', unit, ('us', 'ms', 's', 'min', 'h', 'd'))}")
-        total += round(parse_number(number, is_decimal) * _UNITS[unit or "s"])
+        total += round(parse_number(number, marks) * _UNITS[unit or "s"])
     return sign * total
 
 

@@ -70,13 +70,16 @@ def _characters(data: bytes, problems: Problems) -> str:
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(encoding or "utf-8", "replace")
     place = place_in(before, len(before))
-    if encoding or not before.isascii():
-        raise BadInput(f"the text is {(encoding or 'utf-8').upper()} up to here, and then is not", problems.file, place)
+    lenient = data.decode("utf-8", "ignore")
+    wide, broken = len(lenient) - len(lenient.encode("ascii", "ignore")), len(data) - len(lenient.encode())
+    if encoding or wide >= broken:
+        name = (encoding or "utf-8").upper()
+        raise BadInput(f"the file is {name} but for a stray byte here; save it again as UTF-8", problems.file, place)
     # Nothing in a file names its code page. Only names can be misread, so the guess is shown and not refused.
     text = data.decode("cp1252", "replace")
-    word = re.match(r".[^\s,;\"']{0,30}", text[len(before) : len(before) + 31], re.DOTALL)
-    if word and "\0" not in text:
-        shown = quoted(re.split(r"[\s,;\"']", before[-30:])[-1] + word[0])
+    if "\0" not in text:
+        ends, start = r"[\s,;\"']", len(before)
+        shown = quoted(re.split(ends, before[-30:])[-1] + re.split(ends, text[start : start + 30])[0])
         problems.warn(place, f"not UTF-8, so read as Windows-1252; if {shown} is wrong, save the file as UTF-8")
     return text
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from io import BytesIO
-from itertools import islice, repeat
+from itertools import chain, islice, pairwise, repeat
 from typing import Any
 
 import openpyxl
@@ -17,22 +17,36 @@ from ground_sim.reading import limits
 from ground_sim.reading.grids import UNCALCULATED, Grid, Rows
 
 _MOST_ROWS = 1_048_576  # as in Excel
+_MOST_TAGS = 500_000
 _MOST_CELLS = 20_000_000  # empty ones included
 
 
-def workbook_grids(data: bytes, problems: Problems, most_bytes: int) -> Iterator[Grid]:
+def workbook_grids(data: bytes, problems: Problems) -> Iterator[Grid]:
     """Each visible worksheet."""
-    with _as_bad_input(problems.file), zipfile.ZipFile(BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > most_bytes:
-            cause = f"unpacked, the workbook is larger than the limit of {most_bytes // limits.MEGABYTE} MB"
-            raise BadInput(cause, problems.file)
-        has_formulas = any(re.search(rb"<(?:\w+:)?f[ >]", archive.read(part)) for part in archive.infolist())
+    with _as_bad_input(problems.file):
+        has_formulas = False
+        for part in _parts(data, problems.file):
+            has_formulas |= bool(re.search(rb"<(?:\w+:)?f[ >]", part))
         values = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
         formulas = openpyxl.load_workbook(BytesIO(data), read_only=True) if has_formulas else None
     for sheet in values.worksheets:
         if sheet.sheet_state == "visible":
             unit = f"sheet {quoted(sheet.title)}, row"
             yield Grid(_rows(sheet, formulas[sheet.title] if formulas else None, unit, problems), unit)
+
+
+def _parts(data: bytes, file: str) -> Iterator[bytes]:
+    """The workbook's XML, if it is within the limits. Rows and strings are parsed one by one, and the rest whole."""
+    with zipfile.ZipFile(BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.SHEET_BYTES:
+            most = limits.SHEET_BYTES // limits.MEGABYTE
+            raise BadInput(f"unpacked, the workbook is larger than the limit of {most} MB", file)
+        for entry in archive.infolist():
+            part = archive.read(entry)
+            ends = chain([0], (end.end() for end in re.finditer(rb"[/:](?:row|si)>", part)), [len(part)])
+            if any(part.count(b"<", start, end) > _MOST_TAGS for start, end in pairwise(ends)):
+                raise BadInput(f"a row or a part of the workbook is past the limit of {_MOST_TAGS:,} tags", file)
+            yield part
 
 
 def _rows(sheet: Any, formulas: Any, unit: str, problems: Problems) -> Rows:

@@ -14,8 +14,11 @@ def write_file(path: str | Path, content: str | bytes, *, inputs: Iterable[str |
     try:
         if not os.path.exists(path):
             _replace(os.path.realpath(path), data, None)
-        elif not os.path.isfile(path):  # A pipe or a device is written to, never replaced.
-            Path(path).write_bytes(data)
+        elif not os.path.isfile(path) or os.fspath(path).startswith(("/dev/std", "/dev/fd/")):
+            with open(path, "ab") as stream:  # A pipe, a device or an open stream is written to, never replaced.
+                stream.write(data)
+        elif not os.access(path, os.W_OK):
+            raise BadInput("cannot write it: the file is read-only", path)
         elif any(os.path.exists(each) and os.path.samefile(path, each) for each in inputs):
             raise BadInput("this is one of the inputs, and would be lost; choose another name", path)
         else:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ground_sim.clock import Clock, seconds, utc
-from ground_sim.reading.sheet import FORMULA
+from ground_sim.reading.grids import FORMULA
 from ground_sim.reading.tasks import LATEST
 from ground_sim.records import TABLE_COLUMNS, Row, SourceMission, SourceTask
 from ground_sim.writing.atomic import write_file
