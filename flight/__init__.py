@@ -4,7 +4,7 @@ This module holds what a solve needs. `flight.planning` grants tasks their devic
 apart so that a small board pays only for what it uses.
 """
 
-from flight import reasons
+from flight import kernel, reasons  # noqa: F401  (the kernel comes first, while the heap is in one piece)
 from flight.conflict import Bound, Conflict
 from flight.image import load_image
 from flight.mission import Mission

@@ -4,9 +4,14 @@ from flight import reasons
 from flight.kernel.interface import Kernel
 from flight.refusal import Refusal
 
+try:  # A native module takes one large block, so load it before an image has fragmented the heap.
+    from flight.kernel import _core  # noqa: F401
+except ImportError:
+    pass
+
 
 def new_kernel(instructions: int, edges: int, engine: "str | None" = None) -> Kernel:
-    """A kernel of the given capacity. Only the engine that is chosen is imported."""
+    """A kernel of the given capacity. The Python engine is imported only if it is chosen."""
     if engine not in (None, "native", "python"):
         raise Refusal(reasons.BAD_VALUE, "the engine is %r, not 'native' or 'python'" % engine)
     if engine != "python":
