@@ -54,11 +54,12 @@ def _csv_rows(text: str, delimiter: str, file: str) -> Rows:
 
 
 def _lines(text: str, delimiter: str, file: str) -> Iterator[str]:
-    padding = re.compile(rf'" ++(?=[{re.escape(delimiter)}\n]|\Z)')
+    padded = re.compile(rf'(?<![^{re.escape(delimiter)}\n]) *+("(?:[^"]++|"")*+") *+')  # a whole quoted cell
     start = number = 0
     while start < len(text):  # In pieces, so that a large file is never held twice.
         end = text.find("\n", start + limits.MEGABYTE) + 1 or len(text)
-        lines = padding.sub('"', text[start:end]).removesuffix("\n").split("\n")
+        piece = text[start:end].removesuffix("\n")
+        lines = (padded.sub(r"\1", piece) if '" ' in piece else piece).split("\n")
         if len(longest := max(lines, key=len)) > limits.LINE_CHARACTERS:
             place = f"row {number + lines.index(longest) + 1}"
             raise BadInput(f"the line is longer than the limit of {limits.LINE_CHARACTERS:,} characters", file, place)

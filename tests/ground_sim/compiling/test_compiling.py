@@ -1,0 +1,89 @@
+import random
+
+import pytest
+
+from flight import Solver
+from flight.kernel import _core
+from flight.planning import Planner
+from ground_sim.clock import SECOND
+from ground_sim.compiling.memory import planner_memory, solver_memory
+from ground_sim.errors import BadInput
+from ground_sim.loading import LoadedMission
+from tests.ground_sim.missions import mission_text, random_model
+from tests.ground_sim.running import IMAGING, SHOT, fwdag, model_text, saved
+
+
+@pytest.fixture
+def one_edge(tmp_path):
+    def load(bounds, tick=SECOND):
+        text = model_text([("b", "a", bounds)], {"a": "", "b": ""})
+        return LoadedMission(saved(tmp_path / "m.toml", text), tick).flight.model("m")
+
+    return load
+
+
+def test_a_min_rounds_up_and_a_max_down(one_edge):
+    [edge] = one_edge("min = 1.1, max = 3.9").edges
+    assert (edge.min, edge.max) == (2, 3)
+    [edge] = one_edge("min = -3.9, max = -1.1").edges
+    assert (edge.min, edge.max) == (-3, -2)
+
+
+def test_a_gap_that_no_tick_fits_is_refused_by_name(one_edge):
+    with pytest.raises(BadInput, match=r"edge b -> a: no whole number of ticks of 1 s is 0\.2 s to 0\.4 s"):
+        one_edge('min = "200ms", max = "400ms"')
+
+
+def test_a_negative_min_that_rounds_to_0_still_holds_and_still_does_not_order(one_edge):
+    model = one_edge("min = -0.5, max = 4")
+    assert [each.name for each in model.instructions] == ["a", "b"]
+    assert [(e.source, e.target, e.min, e.max) for e in model.edges] == [("b", "a", None, 4), ("a", "b", None, 0)]
+
+
+@pytest.mark.parametrize("ticks", [2**31 - 1, 2**29 - 1])
+def test_long_bounds_in_a_chain_are_a_range_error(ticks, tmp_path, engine):
+    edges = [("a", "b", f'min = "{ticks}ms"'), ("b", "c", f'min = "{ticks}ms"'), ("c", "d", "")]
+    ran = fwdag("solve", saved(tmp_path / "m.toml", model_text(edges, dict.fromkeys("abcd", ""))), "--engine", engine)
+    assert (ran.status, ran.out) == (2, "")
+    assert "the limit of 2^29 - 1 ticks (536870.911 s at a tick of 0.001 s); use a longer tick" in ran.err
+
+
+def test_a_time_argument_needs_a_tick_that_is_a_multiple_of_the_files(tmp_path):
+    with pytest.raises(BadInput, match="--tick must be a multiple"):
+        LoadedMission(saved(tmp_path / "m.toml", SHOT), 100_000)
+
+
+def test_the_stated_ram_is_what_the_kernel_takes():
+    def taken(solver):
+        kernel = solver._kernel
+        arrays = (kernel.instructions, kernel.edges, kernel.times, kernel.earliest, kernel.latest, kernel.bounds)
+        core = 4 * _core.lib.fwdag_memory_words(len(kernel.times), len(kernel.edges) // 4)
+        return core, core + 4 * sum(map(len, arrays))
+
+    mission = LoadedMission(IMAGING).flight
+    assert solver_memory(mission.models[0])[2:] == taken(Solver(mission.models[0], engine="native"))
+    assert planner_memory(mission)[2:] == taken(Planner(mission, engine="native")._solver)
+
+
+def test_what_inspect_prints_compiles_to_the_same_image(tmp_path):
+    odd = (
+        SHOT.replace("camera", 'c\\"é')
+        .replace("models.shot", 'models."a b"')
+        .replace('= "duration" }', '= "duration - 1s" }')
+    )
+    texts = [IMAGING.read_text(), odd, *(mission_text(random_model(random.Random(seed))) for seed in range(20))]
+    for text in texts:
+        assert fwdag("compile", saved(tmp_path / "m.toml", text), "-o", tmp_path / "image").status == 0
+        printed = saved(tmp_path / "back.toml", fwdag("inspect", tmp_path / "image").out)
+        assert LoadedMission(printed).image == (tmp_path / "image").read_bytes()
+
+
+def test_inspect_as_json_and_of_a_damaged_image(tmp_path):
+    written = fwdag("compile", IMAGING, "--tick", "1s", "-o", tmp_path / "image", "--json").json
+    image = (tmp_path / "image").read_bytes()
+    assert fwdag("inspect", tmp_path / "image", "--json").json == written
+    assert (written["bytes"], written["tick_us"], written["models"][0]["edges"][0]["max"]) == (len(image), 10**6, 2)
+    assert "compiled mission image" in fwdag("solve", tmp_path / "image").err
+    ran = fwdag("inspect", saved(tmp_path / "bad", image[:20] + b"?" + image[21:]))
+    assert (ran.status, ran.out) == (2, "")
+    assert "bad: the image is damaged: its CRC is wrong (reason 23)" in ran.err
