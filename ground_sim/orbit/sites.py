@@ -1,0 +1,134 @@
+"""Reads targets and ground stations."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ground_sim.errors import BadInput, Problems, quoted
+from ground_sim.reading.numbers import parse_name, parse_number
+from ground_sim.reading.sheet import Cells, Sheet
+
+MOST_SITES = {"targets": 10_000, "stations": 1000}
+# The limits that a row may set for itself, with their ranges in degrees.
+LIMITS = {"off_nadir": (0, 90), "sun_elevation": (-90, 90), "mask": (0, 90)}
+
+_MOST_NAME_BYTES = 100  # Two names and a number must fit in a task's id.
+_OWN_COLUMNS = {"targets": ("off_nadir", "sun_elevation", "priority", "model"), "stations": ("mask",)}
+_ALIASES = {
+    "name": "id site",
+    "latitude": "lat lat_deg latitude_deg",
+    "longitude": "lon long lng lon_deg longitude_deg",
+    "altitude": "alt alt_m altitude_m height height_m elevation_m",
+    "mask": "mask_deg min_elevation elevation_mask",
+    "off_nadir": "off_nadir_deg max_off_nadir",
+    "sun_elevation": "sun_elevation_deg min_sun_elevation",
+}
+_DEGREES = re.compile(r"(.*?) *(?:[°º]|deg|degrees)?", re.IGNORECASE)
+_SEXAGESIMAL = re.compile(
+    r"([+-]?)(\d{1,3})(?: *[°º:d] *| +)(\d\d?(?:[.,]\d+)?) *['\u2032\u2019]?"
+    r"(?:(?<=[ '\u2032\u2019]) *|:|$)(?:(\d\d?(?:[.,]\d+)?) *(?:[\"\u2033\u201d]|'')?)?",
+    re.ASCII,
+)
+
+# Given a sheet, a parameter and its cell, returns the value or raises `ValueError`.
+ParseValue = Callable[[Sheet, str, str], int]
+
+
+class Site(NamedTuple):
+    """Geodetic degrees and metres on WGS 84. `limits` and `values` are those that its row gives."""
+
+    name: str
+    latitude: float
+    longitude: float
+    altitude: float
+    limits: dict[str, float]
+    values: dict[str, int]
+    priority: int = 0
+    model: str | None = None
+    file: str = ""
+    place: str = ""
+
+
+def read_sites(path: str | Path, what: str, parameters: list[str], parse_value: ParseValue) -> list[Site]:
+    """`what` is "targets" or "stations". A column may be named after any of `parameters`. Raises `BadInput`."""
+    required = ("name", "latitude", "longitude")
+    known = (*required, "altitude", *_OWN_COLUMNS[what], *parameters)
+    aliases = {what[:-1]: "name"} | {
+        alias: name for name, others in _ALIASES.items() for alias in others.split() if name in known
+    }
+    with Problems(path) as problems:
+        aliases = {alias: name for alias, name in aliases.items() if alias not in known}
+        sheet = Sheet(path, problems, what, known, required, aliases=aliases, most_rows=MOST_SITES[what])
+        sites = list(_sites(sheet, _OWN_COLUMNS[what], parameters, parse_value))
+    if not sites:
+        raise BadInput(f"there are no {what} in it", path)
+    return sites
+
+
+def parse_degrees(low: float, high: float, text: str, *, sides: str = "") -> float:
+    """Decimal degrees, or degrees, minutes and seconds. `sides` are the letters for plus and minus, such as "NS"."""
+    rest, sign = text.strip().replace("\u2212", "-"), 1
+    if sides and (side := re.fullmatch(rf"([{sides}])(.+)|(.+)([{sides}])", rest, re.IGNORECASE)):
+        rest, sign = (side[2] or side[3]).strip(), 1 if (side[1] or side[4]).upper() == sides[0] else -1
+        if rest.startswith("-"):
+            raise ValueError(f"{quoted(text)} has both a sign and a hemisphere")
+    if parts := _SEXAGESIMAL.fullmatch(rest):
+        minutes, seconds = (float(part.replace(",", ".")) for part in parts.groups("0")[2:])
+        if minutes >= 60 or seconds >= 60:
+            raise ValueError(f"{quoted(text)} has 60 or more minutes or seconds")
+        degrees = (int(parts[2]) + minutes / 60 + seconds / 3600) * (-1 if parts[1] == "-" else 1)
+    else:
+        plain = _DEGREES.fullmatch(rest)
+        degrees = float(parse_number(plain[1] if plain else rest, ".,"))  # None is in the thousands.
+    if not low <= sign * degrees <= high:
+        raise ValueError(f"{quoted(text)} is outside {low} to {high} degrees")
+    return sign * degrees
+
+
+def _sites(sheet: Sheet, own: tuple[str, ...], parameters: list[str], parse_value: ParseValue) -> Iterator[Site]:
+    names: dict[str, int] = {}
+
+    def site(number: int, cells: Cells) -> Site:
+        read = partial(sheet.parse, number, cells)
+        name = read("name", _parse_site_name, required=True)
+        if name and names.setdefault(name, number) != number:
+            cause = f"the name {quoted(name)} is repeated from {sheet.place(names[name])}"
+            sheet.problems.error(sheet.place(number, "name"), cause)
+        return Site(
+            name or "",
+            read("latitude", partial(parse_degrees, -90, 90, sides="NS"), required=True) or 0.0,
+            read("longitude", partial(parse_degrees, -180, 360, sides="EW"), required=True) or 0.0,
+            read("altitude", partial(_parse_altitude, sheet)) or 0.0,
+            {
+                key: read(key, partial(parse_degrees, *LIMITS[key])) or 0.0
+                for key in own
+                if key in LIMITS and key in cells
+            },
+            {key: read(key, partial(parse_value, sheet, key)) or 0 for key in parameters if key in cells},
+            read("priority", partial(_parse_priority, sheet)) or 0,
+            cells.get("model"),
+            sheet.problems.file,
+            sheet.place(number),
+        )
+
+    return (site(number, cells) for number, cells in sheet)
+
+
+def _parse_site_name(text: str) -> str:
+    if len(text.encode()) > _MOST_NAME_BYTES:
+        raise ValueError(f"the name {quoted(text)} is longer than {_MOST_NAME_BYTES} bytes")
+    return parse_name(text)
+
+
+def _parse_altitude(sheet: Sheet, text: str) -> float:
+    if not -500 <= (metres := sheet.number(text.removesuffix("m"))) <= 10_000:
+        raise ValueError(f"{quoted(text)} is outside -500 to 10000 metres")
+    return float(metres)
+
+
+def _parse_priority(sheet: Sheet, text: str) -> int:
+    if not -32768 <= (priority := sheet.integer(text)) <= 32767:
+        raise ValueError(f"{priority} is outside -32768 to 32767")
+    return priority
