@@ -10,6 +10,7 @@ _MAGIC = b"FWDF"
 _LABEL_BYTES = 8  # the magic, and the size of a bank as a u32
 _BLANK = b"\xff" * 512
 _fsync = getattr(os, "fsync", None)  # MicroPython has none: its flush is all there is.
+_POSIX = _fsync is not None and sys.platform != "win32"
 
 
 class FileStorage:
@@ -26,12 +27,19 @@ class FileStorage:
             if error.args[0] != 2:  # ENOENT
                 raise
             self._create(path)
-        self._file = open(path, "r+b")  # noqa: SIM115
+        self._file = open(path, "r+b", 0)  # noqa: SIM115
         label = self._file.read(_LABEL_BYTES)
         self.size = int.from_bytes(label[len(_MAGIC) :], "big")
         if not label.startswith(_MAGIC) or self._file.seek(0, 2) != _LABEL_BYTES + 2 * self.size:
             self.close()
             raise Refusal(reasons.JOURNAL_VERSION, "%s is not a journal, or not a whole one" % path)
+        if _POSIX:
+            fcntl = __import__("fcntl")
+            try:
+                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                self.close()
+                raise Refusal(reasons.STORAGE_FAILED, "%s cannot be locked: is another process using it?" % path)
 
     def read(self, bank: int, offset: int, count: int) -> bytes:
         self._seek(bank, offset)
@@ -53,16 +61,16 @@ class FileStorage:
 
     def _create(self, path: str) -> None:
         """The file takes its name only when it is whole."""
-        with open(path + ".new", "w+b") as self._file:
+        with open(path + ".new", "w+b", 0) as self._file:
             self._put(_MAGIC + self.size.to_bytes(4, "big"))
             self.erase(0)
             self.erase(1)
         os.rename(path + ".new", path)
-        if _fsync and sys.platform != "win32":  # Make the name last too.
+        if _POSIX:  # Make the name last too.
             posix = __import__("os")
             folder = posix.open(posix.path.dirname(path) or ".", posix.O_RDONLY)
             try:
-                _fsync(folder)
+                posix.fsync(folder)
             finally:
                 posix.close(folder)
 

@@ -44,7 +44,7 @@ class Dispatcher:
             for run in self._shift(step_us):  # Nothing tells how long the reset took.
                 run.abort(reasons.CLOCK_STEPPED)
         now = self._ticks()
-        for run in ledger.runs.values():
+        for run in list(ledger.runs.values()):
             if run.sending != NONE:
                 self._settle(run, reasons.UNCERTAIN, now)
             if ledger.journal.damaged:  # The lost record may have been a command, or a cancellation.
@@ -94,20 +94,20 @@ class Dispatcher:
         if index == NONE:
             self._ledger.end(run)
             return self._channel.send(messages.TASK_CHANGED, run.report())
-        if run.model.instructions[index].opcode is None:
-            self._pass(run, index, now if run.reason else run.times[index])
-            self._ledger.save([run])
-            return None
-        if not run.reason and now - run.times[index] > self._ledger.tolerance:
+        if run.timed(index) and not run.reason and now - run.times[index] > self._ledger.tolerance:
             self._postpone(run, reasons.LATE, now, now)
             if run.reason or run.head != index or run.times[index] > now or self._ledger.runs[run.task.id] is not run:
                 return None
-        return self._send(run, index)
+        if run.model.instructions[index].opcode is not None:
+            return self._send(run, index)
+        self._pass(run, index, now if run.reason else run.times[index])
+        self._ledger.save([run])
+        return None
 
     def _holder(self, run: Run) -> "Run | None":
         """The run that must first release the device which this one is about to take."""
-        device = None if run.reason or run.head == NONE else run.model.instructions[run.head].device
-        if device is None or run.owns(device):
+        device = run.takes()
+        if device is None:
             return None
         before = [
             (other.hold(device), id)

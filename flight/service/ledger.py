@@ -201,7 +201,7 @@ class Ledger:
         return Planner(load_image(image), engine=self._engine, cap=self._cap)
 
     def _use(self, image: bytes, planner: Planner) -> None:
-        self.image, self._planner = image, planner
+        self.image, self._planner, self.history = image, planner, []
         self.runs = planner.grants  # type: ignore[assignment]
         self.tick_us, self.tolerance = planner.mission.tick_us, planner.mission.tolerance
 

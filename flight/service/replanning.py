@@ -34,9 +34,8 @@ def _windows(run: Run, floor: int, sent: int) -> Windows:
     windows = pinned(run.model, run.task.pins)
     for index, instruction in enumerate(run.model.instructions):
         time = run.times[index]
-        marker = instruction.opcode is None
         if not run.did(index):
-            windows.not_before(index, min(time, floor) if marker else floor)
+            windows.not_before(index, floor if run.timed(index) else min(time, floor))
             continue
         if index != sent:  # A clock step may have moved it off its pin, which is history.
             windows.earliest.pop(index, None)
@@ -44,7 +43,7 @@ def _windows(run: Run, floor: int, sent: int) -> Windows:
                 del windows.latest[index]
                 windows.not_after(index, time)
         windows.not_before(index, time)
-        if not marker or instruction.device is not None:  # Nothing has seen a plain marker pass: it may come later.
+        if run.timed(index) or instruction.device:  # Nothing has seen a plain marker pass: it may come later.
             windows.not_after(index, time)
     return windows
 

@@ -58,9 +58,16 @@ class Run(Grant):
         return self.done >> index & 1
 
     def started(self) -> bool:
-        """Whether a command may have gone out."""
-        instructions = enumerate(self.model.instructions) if self.done else ()
-        return self.sending != NONE or any(self.did(index) and each.opcode is not None for index, each in instructions)
+        """Whether a command may have gone out, or a device is taken."""
+        if self.sending != NONE or self.tries:
+            return True
+        return bool(self.done) and any(self.did(index) and self.timed(index) for index in range(len(self.times)))
+
+    def timed(self, index: int) -> bool:
+        """Whether an instruction can be late: a command, or a marker that takes a device."""
+        instruction = self.model.instructions[index]
+        device = instruction.device
+        return instruction.opcode is not None or (device is not None and self.model.devices[device][0] == index)
 
     def owns(self, device: str) -> bool:
         indices = self.model.devices[device]
@@ -71,6 +78,11 @@ class Run(Grant):
         if device not in self.model.devices:
             return False
         return self.owns(device) if self.reason else not self.did(self.model.devices[device][-1])
+
+    def takes(self) -> "str | None":
+        """The device that `head` takes, if any."""
+        device = None if self.reason or self.head == NONE else self.model.instructions[self.head].device
+        return None if device is None or self.owns(device) else device
 
     def releases(self, index: int) -> bool:
         """Whether an instruction is the last on a device that the task has."""

@@ -113,12 +113,12 @@ class Telecommands:
         image, self._parts = self._parts, b""
         if not image:
             raise Refusal(reasons.PART_MISSING, "the next part is at byte 0")
-        if image == ledger.image:
-            ledger.commit(b"", key)
-        elif ledger.runs:
-            raise Refusal(reasons.TABLE_IN_USE, "the table is not empty: let its tasks end, or cancel them")
-        else:
+        if not ledger.runs:
             ledger.switch(image, key)
+        elif image == ledger.image:
+            ledger.commit(b"", key)
+        else:
+            raise Refusal(reasons.TABLE_IN_USE, "the table is not empty: let its tasks end, or cancel them")
 
     def _admit(self, data: bytes, key: "bytes | None") -> "Answer":
         """Without a key, only say what would happen."""

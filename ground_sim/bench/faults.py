@@ -1,0 +1,50 @@
+"""What goes wrong in a simulated run."""
+
+from random import Random
+from typing import NamedTuple
+
+# The faults that are counted out, each after a command that the seed picks.
+COUNTED = ("resets", "power_cuts", "failed_writes", "slow_writes", "late", "failed_commands", "clock_steps")
+
+
+class Faults(NamedTuple):
+    """Lengths are nanoseconds, and a rate is the chance of each byte, both up and down the link."""
+
+    resets: int = 0
+    power_cuts: int = 0
+    failed_writes: int = 0
+    slow_writes: int = 0
+    late: int = 0
+    failed_commands: int = 0
+    clock_steps: int = 0
+    downtime: int = 0  # of each reset and power cut
+    lateness: int = 1_000_000_000  # the most, of a late command or a slow write
+    jitter: int = 0  # the most that any wake-up is late
+    step: int = 4_000_000_000  # of the clock, forwards or back
+    lost_bytes: float = 0
+    repeated_bytes: float = 0
+    damaged_bytes: float = 0
+
+    def schedule(self, commands: int, random: Random) -> list[tuple[int, str]]:
+        """Each counted fault, with the number of commands that go out before it; the first is last."""
+        faults = [
+            (random.randrange(kind == "resets", max(commands, 2)), kind)
+            for kind in COUNTED
+            for _ in range(getattr(self, kind))
+        ]
+        return sorted(faults, reverse=True)
+
+    def noise(self, data: bytes, random: Random) -> bytes:
+        if not (self.lost_bytes or self.repeated_bytes or self.damaged_bytes):
+            return data
+        heard = bytearray()
+        for byte in data:
+            chance = random.random()
+            if (chance := chance - self.lost_bytes) < 0:
+                continue
+            if (chance := chance - self.repeated_bytes) < 0:
+                heard.append(byte)
+            elif chance < self.damaged_bytes:
+                byte ^= random.randrange(1, 256)
+            heard.append(byte)
+        return bytes(heard)

@@ -1,0 +1,109 @@
+"""`fwdag simulate`"""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from tqdm import tqdm
+
+from ground_sim.bench.campaign import run_on_port, simulate
+from ground_sim.bench.faults import Faults
+from ground_sim.bench.targets import TARGETS
+from ground_sim.bench.wording import result_json, result_text
+from ground_sim.cli import options
+from ground_sim.clock import SECOND
+from ground_sim.errors import BadInput, quoted, warn
+from ground_sim.loading import LoadedMission
+from ground_sim.planning import plan
+from ground_sim.reading.numbers import parse_duration, parse_integer, parse_number
+
+
+def _within(parse: Callable[[str], float], low: float, high: float, words: str) -> Callable[[str], float]:
+    def checked(text: str) -> float:
+        if not low <= (value := parse(text)) <= high:
+            raise ValueError(f"{quoted(text)} is not from {words}")
+        return value
+
+    return options.parsed_by(checked)
+
+
+_COUNT = "N", _within(parse_integer, 0, 1_000_000, "0 to 1000000")
+_LENGTH = "TIME", _within(parse_duration, 0, 365 * 86_400 * SECOND, "0 to 365 days")
+_RATE = "RATE", _within(lambda text: float(parse_number(text)), 0, 0.01, "0 to 0.01")
+_FAULTS = {
+    "resets": (_COUNT, "reboot between commands"),
+    "power_cuts": (_COUNT, "cut the power in the middle of a write to the journal"),
+    "downtime": (_LENGTH, "how long each reset and power cut lasts (default 0)"),
+    "failed_writes": (_COUNT, "make a write to the journal fail"),
+    "slow_writes": (_COUNT, "make a write to the journal take up to --lateness"),
+    "late": (_COUNT, "wake the service late for a command, by up to --lateness"),
+    "lateness": (_LENGTH, "default 1s"),
+    "jitter": (_LENGTH, "wake it up to this late every time (default 0)"),
+    "failed_commands": (_COUNT, "make a device refuse a command"),
+    "clock_steps": (_COUNT, "step the mission clock forwards or back by --step"),
+    "step": (_LENGTH, "default 4s"),
+    "lost_bytes": (_RATE, "the chance that a byte on the link is lost"),
+    "repeated_bytes": (_RATE, "that it comes twice"),
+    "damaged_bytes": (_RATE, "that it is changed"),
+}
+_SIMULATED = ("seed", "capacity", *_FAULTS)
+_REAL = ("baud", "apid", "start_in")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_mission(parser)
+    options.add_tasks(parser)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--target", choices=TARGETS, help="run the service on this, in simulated time (default python)")
+    where.add_argument("--port", metavar="URL", help="run it on the board at this device or pyserial URL, in real time")
+    options.add_json(parser)
+
+    real = parser.add_argument_group("with --port")
+    real.add_argument("--baud", metavar="N", type=_within(parse_integer, 1, 10**8, "1 to 10^8"), help="default 115200")
+    real.add_argument("--apid", metavar="N", type=_within(parse_integer, 0, 2046, "0 to 2046"), help="default 0x42")
+    real.add_argument(
+        "--start-in", metavar="TIME", type=_LENGTH[1], help="move all tasks, so that the first starts this soon"
+    )
+
+    simulated = parser.add_argument_group("in simulated time")
+    simulated.add_argument("--seed", metavar="S", type=options.parsed_by(parse_integer), help="picks the faults")
+    simulated.add_argument(
+        "--capacity", metavar="N", type=_within(parse_integer, 1, 4096, "1 to 4096"), help="tasks on board (default 32)"
+    )
+    for name, ((metavar, kind), help) in _FAULTS.items():
+        simulated.add_argument(_flag(name), metavar=metavar, type=kind, help=help)
+
+
+def run(args: Namespace) -> int:
+    given = {name: value for name, value in vars(args).items() if value is not None}
+    real = "port" in given
+    for name in _SIMULATED if real else _REAL:
+        if given.get(name) and name != "seed":
+            raise BadInput("it is for a simulated target, not --port" if real else "it needs --port", "", _flag(name))
+    mission = LoadedMission(args.mission, args.tick)
+    planned = plan(mission, mission.read_tasks(args.tasks), args.tasks)
+    with tqdm(total=len(planned.tasks), unit="task", disable=None, leave=False) as bar:
+
+        def progress(behind: int) -> None:
+            bar.update(behind - bar.n)
+
+        try:
+            if real:
+                chosen = {name: given[name] for name in _REAL if name in given}
+                result = run_on_port(planned, args.port, progress=progress, **chosen)
+            else:
+                faults = Faults(**{name: given[name] for name in _FAULTS if name in given})
+                sizes = {name: given[name] for name in ("seed", "capacity") if name in given}
+                result = simulate(planned, args.target or "python", faults, progress=progress, **sizes)
+        except OSError as error:
+            raise BadInput(str(error), place=args.port or "") from None
+    if real and args.start_in is None and any("in the past" in cause for cause in result.rejections.values()):
+        warn("some tasks are in the board's past; --start-in 10s would move them all to its present")
+    if args.json:
+        options.print_json(result_json(result))
+    else:
+        print(result_text(result))
+    return 0 if result.flawless else 1
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

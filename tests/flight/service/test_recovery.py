@@ -1,0 +1,185 @@
+"""Resets, and a storage that is full, failing or damaged."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from flight import Mission, Refusal, reasons
+from flight.journal.block_storage import BlockStorage
+from flight.journal.log import Journal
+from ground_sim.compiling.image import dump_image
+from tests.flight.builders import pulse
+from tests.flight.service.bench import MODELS, Bench, chain, lamp, refusal, shot
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+
+
+def break_flash(bench):
+    bench.rig.flash.faults = [["fail", 0, 0] for _ in range(1000)]
+
+
+def busy():
+    """A journal with every kind of entry, and tasks that have ended, are aborting, running and queued."""
+    bench = Bench(blocks=2)
+    for task in (
+        lamp("done", -30_000),
+        lamp("low", 0),
+        lamp("runs", 0, priority=1),
+        shot("stops", 0),
+        shot("q", 60_000),
+    ):
+        bench.submit(task)
+    bench._count += 5000
+    bench.until(5000)
+    bench.cancel("stops")
+    bench.until(6000)
+    return bench
+
+
+def test_a_reset_after_the_second_of_five_commands_loses_and_repeats_none():
+    model, task = chain(5, 1000, 1000)
+    bench = Bench([model])
+    bench.submit(task)
+    bench.until(1000)
+    bench.reset()
+    assert bench.end("t") == ("done", 0)
+    assert bench.got() == [(f"c{number}", 1000 * number) for number in range(5)]
+
+
+def test_downtime_past_a_bound_aborts_the_task():
+    bench = Bench()
+    bench.submit(shot("a", 0))
+    bench.until(5000)
+    bench.reset(until=100_000)
+    assert bench.end("a") == ("aborted", reasons.LATE)
+    assert bench.got()[3:] == [("standby", 100_000), ("camera_off", 103_000), ("disk_off", 103_500)]
+
+
+@pytest.mark.parametrize(("writes", "amount", "went_out"), [(0, -1, False), (1, 3, True)])
+def test_a_command_cut_off_after_its_record_is_uncertain_and_its_task_is_made_safe(writes, amount, went_out):
+    bench = Bench()
+    bench.submit(shot("a", 0))
+    bench.until(500)
+    bench.rig.add_flash_fault("cut", writes, amount)
+    report = bench.wait_for("a")
+    assert (report.state, report.reason, report.note) == ("aborted", reasons.UNCERTAIN, "disk_on")
+    assert [each.command.name for each in bench.events("dispatched") if each.reason == reasons.UNCERTAIN] == ["disk_on"]
+    assert [name for name, _ in bench.got()] == [
+        "camera_on",
+        *["disk_on"] * went_out,
+        "standby",
+        "camera_off",
+        "disk_off",
+    ]
+
+
+def test_an_uncertain_shutdown_is_sent_again_and_that_is_reported():
+    bench = Bench()
+    bench.submit(lamp("a", 0))
+    bench.until(500)
+    bench.rig.add_flash_fault("cut", 1, 3)
+    report = bench.wait_for("a")
+    assert (report.state, report.reason, report.repeats) == ("aborted", reasons.UNCERTAIN, 1)
+    assert bench.got() == [("lamp_on", 0), ("lamp_off", 10_000), ("lamp_off", 10_000)]
+
+
+def test_a_shutdown_that_resets_the_computer_is_given_up():
+    bench = Bench()
+    bench.submit(lamp("a", 0))
+    bench.until(500)
+    dispatch = bench.rig.dispatch
+    bench.rig.dispatch = lambda command: (dispatch(command), bench.rig.add_flash_fault("cut", 0, 0))
+    bench.reset()
+    assert bench.end("a") == ("unsafe", reasons.UNCERTAIN)
+    assert len(bench.got()) == 1 + 5
+
+
+def test_a_clock_that_went_back_over_a_reset_aborts_what_ran_and_keeps_what_is_queued():
+    bench = Bench()
+    bench.submit(shot("a", 0))
+    bench.submit(lamp("b", 20_000))
+    bench.until(5000)
+    bench.rig.reset()
+    bench.step_clock(-600_000)
+    assert bench.end("a") == ("aborted", reasons.CLOCK_STEPPED)
+    assert bench.end("b") == ("done", 0)
+    assert bench.got("a")[3:] == [("standby", 5000), ("camera_off", 8000), ("disk_off", 8500)]
+    assert bench.events("stepped")[0].step_us < -500_000_000
+
+
+def test_a_full_journal_refuses_more_and_runs_all_that_it_took():
+    bench = Bench(blocks=2)
+    taken = []
+    with pytest.raises(Refusal) as caught:
+        for number in range(32):
+            bench.submit(shot(f"t{number}", number * 20_000))
+            taken.append(f"t{number}")
+    assert caught.value.reason == reasons.JOURNAL_FULL
+    assert len(taken) > 4
+    assert {bench.end(id) for id in taken} == {("done", 0)}
+    large = Mission([pulse("x" * 200 + str(number), "d", 1) for number in range(12)])
+    assert refusal(bench.load, dump_image(large)).reason == reasons.JOURNAL_FULL
+
+
+def test_one_failed_write_does_no_harm():
+    bench = Bench()
+    bench.submit(shot("a", 0))
+    bench.rig.add_flash_fault("fail", 3, 9)
+    bench.until(5000)
+    bench.reset()
+    assert (bench.end("a"), len(bench.got())) == (("done", 0), 7)
+
+
+def test_a_failing_storage_acknowledges_nothing_and_sends_only_shutdowns_until_it_is_back():
+    bench = Bench()
+    for task in (shot("a", 0), lamp("b", 6000), lamp("c", 100_000)):
+        bench.submit(task)
+    bench.until(5000)
+    break_flash(bench)
+    assert refusal(bench.submit, lamp("d", 200_000)).reason == reasons.STORAGE_FAILED
+    assert refusal(bench.load, dump_image(Mission(MODELS, tolerance=50))).reason == reasons.STORAGE_FAILED
+    assert bench.end("b") == ("dropped", reasons.STORAGE_FAILED)
+    assert bench.end("a") == ("aborted", reasons.STORAGE_FAILED)
+    assert [name for name, _ in bench.got()[3:]] == ["standby", "camera_off", "disk_off"]
+    bench.rig.flash.faults = []
+    bench.wait(2)
+    assert [each.journal for each in bench.events("journal_changed")] == [reasons.STORAGE_FAILED, 0]
+    bench.reset()
+    assert (bench.end("c"), bench.task("d"), len(bench.got())) == (("done", 0), None, 8)
+
+
+def test_a_storage_that_cannot_be_read_stops_the_boot():
+    bench = Bench()
+    bench.rig.flash.readblocks = lambda *_: -5
+    assert refusal(bench.reset).reason == reasons.STORAGE_FAILED
+
+
+def test_damage_before_the_last_record_is_reported_and_only_shutdowns_follow():
+    journal = busy().rig.service._ledger.journal
+    for at in range(0, journal.used - 200, 37):
+        bench = busy()
+        before = len(bench.got())
+        bench.rig.flash.data[journal._bank * journal.size + at] ^= 4
+        bench.reset()
+        bench.until(200_000)
+        assert bench.events("booted")[-1].journal == reasons.JOURNAL_DAMAGED
+        assert {name for name, _ in bench.got()[before:]} <= {"lamp_off", "standby", "camera_off", "disk_off"}
+        bench.reset()
+        assert (bench.status().journal, bench.status().tasks) == (0, 0)
+
+
+@settings(max_examples=150)
+@given(st.lists(st.tuples(st.integers(0, 40), st.integers(0, 200), st.binary(min_size=1, max_size=4)), max_size=3))
+def test_records_with_a_right_crc_and_any_contents_do_not_crash_it(patches):
+    bench = busy()
+    journal = Journal(BlockStorage(bench.rig.flash))
+    bodies = [bytearray(body) for body in journal.records()]
+    for number, at, patch in patches:
+        body = bodies[number % len(bodies)]
+        body[at % len(body) : at % len(body) + len(patch)] = patch
+    journal.rewrite(map(bytes, bodies))
+    bench.reset()
+    bench.until(200_000)
+    assert bench.status().journal in (0, reasons.JOURNAL_DAMAGED)

@@ -1,0 +1,93 @@
+"""`fwdag simulate` on simulated time."""
+
+import json
+
+import pytest
+
+from ground_sim.cli import main
+from tests.ground_sim.bench.long_run import STRIP, hold_to_plan
+
+
+def strips(folder, count, *extra):
+    rows = [f"s{n:03},strip,0,2030-01-01T{n // 30:02}:{2 * n % 60:02}:00.{n:03}Z,{10 + n % 50}" for n in range(count)]
+    (folder / "tasks.csv").write_text("\n".join(["id,model,priority,image_start,duration", *rows, *extra, ""]))
+    return str(folder / "tasks.csv")
+
+
+def run(capsys, command, *words):
+    status = main([command, *map(str, words), "--json"])
+    return status, json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("resets", [0, 100])
+def test_micropython_executes_the_plan_in_a_flat_heap(tmp_path, resets):
+    assert hold_to_plan(strips(tmp_path, 110), resets, "--capacity", "8", warm=40).startswith("880 commands")
+
+
+def test_json_is_that_of_plan_with_energy_beside_it(tmp_path, capsys):
+    tasks = strips(tmp_path, 2, "late,strip,0,2030-01-01T00:00:05Z,10", "first,strip,3,2030-01-01T00:02:01Z,10")
+    _, planned = run(capsys, "plan", STRIP, tasks)
+    status, simulated = run(capsys, "simulate", STRIP, tasks)
+    assert status == 1
+    assert [
+        {key: task[key] for key in want} for task, want in zip(simulated["tasks"], planned["tasks"], strict=True)
+    ] == planned["tasks"]
+    assert simulated["executed"] == planned["commands"]
+    assert simulated["devices"]["camera"] == {"watts": 0, "on_s": 48, "energy_j": 48 * 120}
+
+
+def test_a_displaced_task_is_rejected(tmp_path, capsys):
+    tasks = strips(tmp_path, 1, "low,strip,0,2030-01-01T01:00:00Z,60", "high,strip,1,2030-01-01T01:00:30Z,10")
+    _, simulated = run(capsys, "simulate", STRIP, tasks, "--capacity", "2")
+    assert simulated["tasks"][1] == {"id": "low", "status": "rejected", "reason": "task high displaced it"}
+
+
+def test_no_tasks_make_an_empty_run(tmp_path, capsys):
+    status, simulated = run(capsys, "simulate", STRIP, strips(tmp_path, 0), "--resets", "3")
+    assert (status, simulated["tasks"], simulated["executed"]) == (0, [], [])
+
+
+def test_a_seed_gives_the_same_faults_on_both_targets(tmp_path, capsys):
+    faults = "--resets 2 --power-cuts 3 --downtime 100ms --late 3 --failed-commands 2 --clock-steps 2 --jitter 20ms"
+    noise = "--failed-writes 1 --slow-writes 1 --lost-bytes 0.0005 --repeated-bytes 5e-4 --damaged-bytes 0.0005"
+    words = [STRIP, strips(tmp_path, 10), *faults.split(), *noise.split(), "--seed"]
+    first, second = (run(capsys, "simulate", *words, 1, "--target", target)[1] for target in ("python", "micropython"))
+    assert first["executed"] == second["executed"] != run(capsys, "simulate", *words, 2)[1]["executed"]
+    assert first["violations"] == second["violations"] == []
+    assert {task["outcome"] for task in first["tasks"]} >= {"done", "aborted"}
+
+
+def test_an_abort_is_worded_and_a_device_left_on_is_a_violation(tmp_path, capsys):
+    assert main(["simulate", str(STRIP), strips(tmp_path, 1), "--failed-commands", "200"]) == 1
+    text = capsys.readouterr().out
+    assert "Unsafe s000: camera_on failed; 4 shutdowns sent again." in text
+    assert "camera is left on" in text
+
+
+def test_a_marker_switches_its_device(tmp_path, capsys):
+    (tmp_path / "m.toml").write_text(
+        '[models.m]\nedges = [{ from = "fire", to = "spent", exactly = "3s" }]\n[models.m.instructions]\n'
+        'fire = { opcode = 1, device = "thruster", watts = 10 }\nspent = { device = "thruster", watts = 0 }\n'
+    )
+    (tmp_path / "t.csv").write_text("id,model,fire\nt,m,2030-01-01T00:00:00Z\n")
+    status, simulated = run(capsys, "simulate", tmp_path / "m.toml", tmp_path / "t.csv")
+    assert (status, simulated["devices"]) == (0, {"thruster": {"watts": 0, "on_s": 3, "energy_j": 30}})
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--resets -1", "0 to 1000000"),
+        ("--lost-bytes 2", "0 to 0.01"),
+        ("--downtime soon", "not a duration"),
+        ("--start-in 5s", "needs --port"),
+        ("--port loop:// --resets 1", "simulated target"),
+        ("--port loop:// --target python", "not allowed with"),
+        ("--port nothing://", "cannot open"),
+        ("--port missing", "cannot open"),
+    ],
+)
+def test_bad_options_are_named(tmp_path, capsys, monkeypatch, words, cause):
+    monkeypatch.chdir(tmp_path)
+    assert main(["simulate", str(STRIP), strips(tmp_path, 1), *words.split()]) == 2
+    assert cause in capsys.readouterr().err
