@@ -161,6 +161,7 @@ class Campaign:
             rejections=self._rejections,
             outcomes=outcomes,
             planned=self._table(kept),
+            grants=kept,
             executed=executed,
             failed=[place for place, each in enumerate(sent) if not each.works],
             devices=track(mission.source, with_markers(sent, kept, outcomes, mission.clock.tick)),

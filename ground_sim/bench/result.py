@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from flight.planning import Grant
 from ground_sim.bench.devices import Device
 from ground_sim.bench.judge import Outcome
 from ground_sim.bench.telemetry import Telemetry
@@ -14,6 +15,7 @@ class Result(NamedTuple):
     """`tasks` are in file order. Each is in `outcomes`, or in `rejections` with its reason in words.
 
     planned     the table that the service emitted, without the tasks that were displaced
+    grants      the same as the service's grants, which also have the times of markers, in ticks
     executed    what the devices got, failed commands too; on a real port, what the service reported
     failed      the places in `executed` of the commands that failed or are uncertain
     violations  of both
@@ -27,6 +29,7 @@ class Result(NamedTuple):
     rejections: dict[str, str]
     outcomes: dict[str, Outcome]
     planned: list[Row]
+    grants: list[Grant]
     executed: list[Row]
     failed: list[int]
     devices: dict[str, Device]

@@ -1,7 +1,8 @@
 """The options that several commands share."""
 
 import json
-from argparse import ArgumentParser, ArgumentTypeError
+import os
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -49,6 +50,25 @@ def add_solver(parser: ArgumentParser) -> None:
 
 def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+
+
+def add_report(parser: ArgumentParser) -> None:
+    """--report, for `require_report_place`."""
+    parser.add_argument("--report", metavar="FILE.html", help="also write the result as a page that opens offline")
+
+
+def require_report_place(args: Namespace) -> None:
+    """Refuse a --report that cannot be written, or that would replace another file, before a long run and not after."""
+    if args.report is None:
+        return
+    path = os.path.realpath(args.report)
+    others = [vars(args).get(name) for name in ("mission", "tasks", "output")]
+    if os.path.isdir(path):
+        raise BadInput("this is a folder; name a file, such as report.html", args.report, "--report")
+    if not os.path.isdir(os.path.dirname(path)):
+        raise BadInput("its folder does not exist", args.report, "--report")
+    if any(other and os.path.realpath(other).casefold() == path.casefold() for other in others):
+        raise BadInput("the command also uses this file, which would be lost; choose another", args.report, "--report")
 
 
 def print_json(answer: object) -> None:

@@ -17,9 +17,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="TABLE", help="write the table as CSV, in place of printing it")
     options.add_solver(parser)
     options.add_json(parser)
+    options.add_report(parser)
 
 
 def run(args: Namespace) -> int:
+    options.require_report_place(args)
     mission = LoadedMission(args.mission, args.tick)
     result = plan(mission, mission.read_tasks(args.tasks), args.tasks, objective=args.objective, engine=args.engine)
     sound = not result.verdict.violations
@@ -31,6 +33,10 @@ def run(args: Namespace) -> int:
         result = result._replace(rows=[])
     elif args.output is not None:
         write_file(args.output, table_csv(result.rows, mission.clock), inputs=(args.mission, args.tasks))
+    if args.report:
+        from ground_sim.report.planned import plan_page
+
+        write_file(args.report, plan_page(result))
     if args.json:
         options.print_json(plan_json(result))
     else:
@@ -39,4 +45,6 @@ def run(args: Namespace) -> int:
         print(outcome_text(result))
         if args.output is not None and sound:
             print(f"Wrote {args.output}.")
+        if args.report:
+            print(f"Wrote {args.report}.")
     return 0 if sound and not result.rejections else 1

@@ -15,6 +15,7 @@ from ground_sim.errors import BadInput, quoted, warn
 from ground_sim.loading import LoadedMission
 from ground_sim.planning import plan
 from ground_sim.reading.numbers import parse_duration, parse_integer, parse_number
+from ground_sim.writing.atomic import write_file
 
 
 def _within(parse: Callable[[str], float], low: float, high: float, words: str) -> Callable[[str], float]:
@@ -56,6 +57,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     where.add_argument("--target", choices=TARGETS, help="run the service on this, in simulated time (default python)")
     where.add_argument("--port", metavar="URL", help="run it on the board at this device or pyserial URL, in real time")
     options.add_json(parser)
+    options.add_report(parser)
 
     real = parser.add_argument_group("with --port")
     real.add_argument("--baud", metavar="N", type=_within(parse_integer, 1, 10**8, "1 to 10^8"), help="default 115200")
@@ -74,6 +76,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    options.require_report_place(args)
     given = {name: value for name, value in vars(args).items() if value is not None}
     real = "port" in given
     for name in _SIMULATED if real else _REAL:
@@ -98,10 +101,16 @@ def run(args: Namespace) -> int:
             raise BadInput(str(error), place=args.port or "") from None
     if real and args.start_in is None and any("in the past" in cause for cause in result.rejections.values()):
         warn("some tasks are in the board's past; --start-in 10s would move them all to its present")
+    if args.report:
+        from ground_sim.report.simulated import simulation_page
+
+        write_file(args.report, simulation_page(result))
     if args.json:
         options.print_json(result_json(result))
     else:
         print(result_text(result))
+        if args.report:
+            print(f"Wrote {args.report}.")
     return 0 if result.flawless else 1
 
 

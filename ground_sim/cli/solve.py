@@ -7,6 +7,7 @@ from ground_sim.errors import BadInput
 from ground_sim.loading import LoadedMission
 from ground_sim.solving import ALGORITHMS, solve
 from ground_sim.wording.solutions import solution_json, solution_text
+from ground_sim.writing.atomic import write_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,9 +20,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--trace", action="store_true", help="print the zones step by step, as the paper does")
     options.add_json(parser)
+    options.add_report(parser)
 
 
 def run(args: Namespace) -> int:
+    options.require_report_place(args)
     if args.algorithm != "exact" and args.objective == "energy":
         raise BadInput(f"--algorithm {args.algorithm} knows only the paper's rule; --objective energy needs exact")
     mission = LoadedMission(args.mission, args.tick)
@@ -36,8 +39,14 @@ def run(args: Namespace) -> int:
         engine=args.engine,
         trace=args.trace,
     )
+    if args.report:
+        from ground_sim.report.solved import solve_page
+
+        write_file(args.report, solve_page(mission, attempts))
     if args.json:
         options.print_json(solution_json(attempts, mission.clock))
     else:
         print(solution_text(attempts, mission.clock))
+        if args.report:
+            print(f"Wrote {args.report}.")
     return 0 if attempts[-1].succeeded else 1
