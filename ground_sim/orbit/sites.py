@@ -70,7 +70,7 @@ def read_sites(path: str | Path, what: str, parameters: list[str], parse_value: 
 def parse_degrees(low: float, high: float, text: str, *, sides: str = "") -> float:
     """Decimal degrees, or degrees, minutes and seconds. `sides` are the letters for plus and minus, such as "NS"."""
     rest, sign = text.strip().replace("\u2212", "-"), 1
-    if sides and (side := re.fullmatch(rf"([{sides}])(.+)|(.+)([{sides}])", rest, re.IGNORECASE)):
+    if sides and (side := re.fullmatch(rf"([{sides}])( *-?\d.*)|(-?\d.*)([{sides}])", rest, re.IGNORECASE)):
         rest, sign = (side[2] or side[3]).strip(), 1 if (side[1] or side[4]).upper() == sides[0] else -1
         if rest.startswith("-"):
             raise ValueError(f"{quoted(text)} has both a sign and a hemisphere")

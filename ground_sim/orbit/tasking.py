@@ -56,10 +56,18 @@ class Tasker:
         if found:
             self._number += 1
             return found
-        obstacle = "no station pass follows"
-        if self._refusal:
-            obstacle = rejection_text(self._refusal, self._mission.flight, self._mission.clock, {})
-        return Opportunity(view, None, obstacle=obstacle)
+        return Opportunity(view, None, obstacle=self._obstacle())
+
+    def _obstacle(self) -> str:
+        """Why the last task that was tried has no schedule."""
+        refusal, clock = self._refusal, self._mission.clock
+        if refusal is None:
+            return "no station pass follows"
+        if refusal.reason == reasons.MIN_ABOVE_MAX:
+            return "the pass is too short"
+        if misses := [each for each in refusal.conflicts if any(bound.cause == "pin" for bound in each.bounds)]:
+            return f"model {misses[-1].model} does not fit in the pass, by {clock.seconds(misses[-1].shortfall)}"
+        return rejection_text(refusal, self._mission.flight, clock, {})
 
     def _with_downlink(self, view: Pass) -> Opportunity | None:
         """One task that pins both the imaging and the downlink."""

@@ -109,7 +109,8 @@ def test_columns_override_options(folder):
         ("plain-1", "0", "70"),
         ("urgent-2", "9", "71"),
     ]
-    assert "No task for long at" in ran.out and "Never within the limits: narrow and dark." in ran.out
+    assert "No task for long at 2031-03-04T07:12:09Z: model record does not fit in the pass, by 192 s." in ran.out
+    assert "Never within the limits: narrow and dark." in ran.out
 
 
 def test_no_live_records_everything():

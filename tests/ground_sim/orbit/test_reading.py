@@ -131,7 +131,7 @@ def test_degrees(text):
     assert parse_degrees(-90, 90, text, sides="NS") == pytest.approx(-0.51)
 
 
-@pytest.mark.parametrize("text", ["91", "-5S", "5E", "10:60", "10 20 30 40", "nan", "45 123", "N"])
+@pytest.mark.parametrize("text", ["91", "-5S", "5E", "10:60", "10 20 30 40", "NaN", "45 123", "N"])
 def test_bad_degrees(text):
     with pytest.raises(ValueError):
         parse_degrees(-90, 90, text, sides="NS")
