@@ -97,7 +97,7 @@ class Dispatcher:
         if run.timed(index) and not run.reason and now - run.times[index] > self._ledger.tolerance:
             self._postpone(run, reasons.LATE, now, now)
             if run.reason or run.head != index or run.times[index] > now or self._ledger.runs[run.task.id] is not run:
-                return None
+                return None  # Otherwise it goes now: looking at the clock again might find it late for ever.
         if run.model.instructions[index].opcode is not None:
             return self._send(run, index)
         self._pass(run, index, now if run.reason else run.times[index])
@@ -137,12 +137,14 @@ class Dispatcher:
         return self._channel.send(messages.REPLANNED, pack("sB", run.task.id, reason))
 
     def _send(self, run: Run, index: int) -> None:
-        """Record, send, record. Only a shutdown goes out without its first record."""
+        """Record, send, record. Only a shutdown goes out without its first record, after a second try at it."""
         run.sending = index
         run.repeats = min(run.repeats + (run.tries > 0), 0xFFFF)
-        if not self._ledger.save([run]) and not run.reason:
-            run.sending = NONE
-            return self._abort(run, reasons.STORAGE_FAILED)
+        if not self._ledger.save([run]):
+            if not run.reason:
+                run.sending = NONE
+                return self._abort(run, reasons.STORAGE_FAILED)
+            self._ledger.save([run])
         planned = tuple(run.command(index))
         now = self._ticks()
         try:
@@ -167,7 +169,7 @@ class Dispatcher:
             if run.tries < _ATTEMPTS - 1:
                 run.tries += 1
                 if result == reasons.COMMAND_FAILED:
-                    run.retry_at = time - -_RETRY_US // self._ledger.tick_us
+                    run.retry_at = time + max(_RETRY_US // self._ledger.tick_us, 1)
                 return
             run.unsafe = 1
         late = time - planned > self._ledger.tolerance
@@ -190,8 +192,9 @@ class Dispatcher:
 
     def _shift(self, step_us: int) -> "list[Run]":
         """Report a step, and move the runs that have started along with it."""
-        self._channel.send(messages.STEPPED, pack("q", max(step_us, AT_ONCE)))
-        ticks = -(-max(step_us, AT_ONCE // 4) // self._ledger.tick_us)
+        step_us = max(step_us, AT_ONCE // 4)  # Whatever time the journal claims, the sums fit 64 bits.
+        self._channel.send(messages.STEPPED, pack("q", step_us))
+        ticks = -(-step_us // self._ledger.tick_us)  # Rounded up, so that no gap shrinks.
         runs = [run for run in self._ledger.runs.values() if run.started()]
         for run in runs:
             self._ledger.retime(run, [time + ticks for time in run.times])

@@ -211,7 +211,7 @@ class Ledger:
         validate(task, planner.mission.chain(task.model))
         if model not in planner.mission.chain(task.model) or len(times) != len(model.instructions):
             raise Refusal(reasons.MALFORMED, "a plan does not fit its model")
-        require_integer(max(max(times), -min(times)), 0, -AT_ONCE * 3 // 2, "a time")
+        require_integer(max(max(times), -min(times)), 0, 3 << 61, "a time")  # Room is left for a clock step.
         planner._solver.use(model, task.values)  # It checks their ranges.
         run = Run(StoredTask(task.id, data), model, times)
         self._forget(task.id)

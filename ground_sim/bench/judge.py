@@ -49,22 +49,24 @@ def judge(
     aborted = [id for id, outcome in outcomes.items() if outcome.state in ("aborted", "unsafe")]
     real = [_in_real_time(task, own[task.id], skews) for task in tasks]
     verdict = check(mission, real, rows, tolerance=mission.tolerance, aborted=aborted)
-    crowded = {task for holds in verdict.holds.values() for task in _overlapping(holds, mission.tolerance)}
     for violation in verdict.violations:
-        # A hold that ends in a marker is only known to within the tolerance.
-        unseen = violation.kind in ("overlap", "handover") and len(violation.rows) < 2
-        if violation.kind != "left_on" and not (unseen and violation.task not in crowded):
+        if violation.kind in ("overlap", "handover"):
+            if any(_overlaps(violation.task, holds, mission.tolerance, len(rows)) for holds in verdict.holds.values()):
+                violations.append(violation)
+        elif violation.kind != "left_on":  # `_devices` knows which commands failed.
             violations.append(violation)
     return violations
 
 
-def _overlapping(holds: list[Hold], tolerance: int) -> Iterator[str]:
-    """The tasks that take a device more than the tolerance before it is free."""
-    free = holds[0].start
-    for hold in holds:
-        if hold.start < free - tolerance:
-            yield hold.task
-        free = max(free, hold.end)
+def _overlaps(task: str, holds: list[Hold], tolerance: int, rows: int) -> bool:
+    """Whether a task's hold surely overlaps another. An end that is a marker is only known to the tolerance."""
+
+    def ends(hold: Hold) -> tuple[tuple[int, int], tuple[int, int]]:
+        start = hold.start + tolerance * (hold.start_rank >= rows), hold.start_rank
+        return start, (hold.end - tolerance * (hold.end_rank < 0), hold.end_rank)
+
+    own, others = ([ends(hold) for hold in holds if (hold.task == task) == mine] for mine in (True, False))
+    return any(first[0] < second[1] and second[0] < first[1] for first in own for second in others)
 
 
 def _against_report(id: str, outcome: Outcome | None, sent: list[Sent], rules: dict[str, Rules]) -> Iterator[Violation]:

@@ -1,5 +1,7 @@
 """A service on the simulated rig, with a small mission, and the means to upset it."""
 
+import itertools
+
 import pytest
 
 from flight import Edge, Instruction, Mission, Model, Refusal
@@ -53,7 +55,7 @@ def lamp(id, time, length=10_000, window=0, **options):
 def chain(count, low, high):
     """A model of plain commands in a row, and its task at 0."""
     names = [f"c{number}" for number in range(count)]
-    model = named(" ".join(names), [(a, b, low, high) for a, b in zip(names, names[1:], strict=False)])
+    model = named(" ".join(names), [(a, b, low, high) for a, b in itertools.pairwise(names)])
     return model, Task("t", "m", {"c0": (T0, T0)})
 
 

@@ -11,8 +11,12 @@ from ground_sim.bench.telemetry import decode
 
 @pytest.mark.parametrize(
     ("listen", "address"),
-    [([], ("127.0.0.1", 5842)), (["--listen", "9"], ("127.0.0.1", 9)), (["--listen=:9"], ("127.0.0.1", 9))]
-    + [(["--listen", "[::1]:9"], ("::1", 9))],
+    [
+        ([], ("127.0.0.1", 5842)),
+        (["--listen", "9"], ("127.0.0.1", 9)),
+        (["--listen=:9"], ("127.0.0.1", 9)),
+        (["--listen", "[::1]:9"], ("::1", 9)),
+    ],
 )
 def test_it_listens_on_loopback_unless_told_otherwise(monkeypatch, listen, address):
     monkeypatch.setattr(linux, "TcpLink", lambda *where: where)

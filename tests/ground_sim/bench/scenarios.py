@@ -1,6 +1,7 @@
 """Seeded fault scenarios: a random mission, crowded tasks, and a random mix of faults. `make faults` runs this."""
 
 import argparse
+import itertools
 import sys
 import tempfile
 from collections import Counter
@@ -44,7 +45,7 @@ def random_model(name, random):
         size = random.choice([2, 2, 3, 4])
         if size <= len(free):
             places, free = sorted(free[:size]), free[size:]
-            pairs |= set(zip(places, places[1:], strict=False))
+            pairs |= set(itertools.pairwise(places))
             for place in places:
                 watts = 0 if place == places[-1] else random.choice([5, 20, 20, 0])
                 keys[place] += [f'device = "{device}"', f"watts = {watts}"]
