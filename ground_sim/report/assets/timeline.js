@@ -60,7 +60,9 @@ function show(from, to) {
   const all = [...traces, ...powerTraces(view)];
   meanings = all.map((trace) => trace.meanings);
   byId("tip").hidden = true;
-  byId("detail-level").textContent = crowd ? `${counted(crowd, "instruction")} in view: zoom in to see each with its zone.` : "";
+  byId("detail-level").textContent = crowd
+    ? `${counted(crowd, "instruction")} in view: zoom in to see each with its zone, and more of the power than its peaks.`
+    : "";
   const grain = 1000 ** Math.min(Math.floor(Math.log10(span) / 3 - 0.5), 2);
   byId("view-start").textContent = calendar ? timeText(Math.round(view.from / grain) * grain) : "";
   byId("view-end").textContent = calendar ? timeText(Math.round(view.to / grain) * grain) : "";
