@@ -44,7 +44,7 @@ class Model:
             self._put_in_order()
             self._gather_devices()
         except Refusal as refusal:
-            raise Refusal(refusal.reason, "model %s: %s" % (name, refusal.detail))
+            raise _blame(refusal.reason, "model %s: %s" % (name, refusal.detail), *refusal._culprits)
 
     def index(self, name: str) -> int:
         """The place of an instruction in model order."""
@@ -136,7 +136,7 @@ class Model:
         order = model_order(successors)
         if len(order) < len(successors):
             names = [self.instructions[index].name for index in order_cycle(successors, order)]
-            raise Refusal(reasons.ORDER_CYCLE, "the edges form a cycle: " + " -> ".join(names))
+            raise _blame(reasons.ORDER_CYCLE, "the edges form a cycle: " + " -> ".join(names), *names)
         self._take([self.instructions[index] for index in order])
 
     def _gather_devices(self) -> None:
@@ -150,12 +150,20 @@ class Model:
             for first, second in zip(indices, indices[1:]):
                 if not reaches(successors, first, second):
                     names = (self.instructions[first].name, self.instructions[second].name, device)
-                    raise Refusal(reasons.DEVICE_UNORDERED, "no edges order %s and %s, both on device %s" % names)
+                    raise _blame(
+                        reasons.DEVICE_UNORDERED, "no edges order %s and %s, both on device %s" % names, names[1]
+                    )
             last = self.instructions[indices[-1]]
             if last.milliwatts:
-                raise Refusal(reasons.DEVICE_LEFT_ON, "device %s is left on after %s" % (device, last.name))
+                raise _blame(reasons.DEVICE_LEFT_ON, "device %s is left on after %s" % (device, last.name), last.name)
         rises = sum(step for step in self._power_steps() if step > 0)
         require_integer(rises, 0, limits.POWER_LIMIT - 1, "the sum of rises in milliwatts", reasons.OUT_OF_RANGE)
+
+
+def _blame(reason: int, detail: str, *culprits: str) -> Refusal:
+    refusal = Refusal(reason, detail)
+    refusal._culprits = culprits
+    return refusal
 
 
 def _require_count(items: "Sized", low: int, high: int, what: str) -> None:

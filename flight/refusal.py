@@ -13,6 +13,8 @@ class Refusal(Exception):
     A task that has no schedule carries `conflicts`: one for each model that was tried.
     """
 
+    _culprits: "tuple[str, ...]" = ()  # the instructions at fault in a whole graph, for a reader to point at
+
     def __init__(self, reason: int, detail: str, conflicts: "tuple[Conflict, ...]" = ()) -> None:
         super().__init__(detail)
         self.reason = reason

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from flight.model import OBJECTIVES
-from ground_sim.errors import BadInput, Problems, listed, quoted, unknown
+from ground_sim.errors import BadInput, listed, unknown
 from ground_sim.loading import LoadedMission
+from ground_sim.reading.assignments import read_assignments
 from ground_sim.reading.mission import parse_tick
 from ground_sim.reading.numbers import parse_duration, parse_integer
 
@@ -87,24 +88,14 @@ def chosen_model(mission: LoadedMission, name: str | None) -> str:
 def chosen_values(mission: LoadedMission, model: str, settings: list[str]) -> dict[str, int]:
     """The values of --set, with times in ticks."""
     kinds = {name: kind for each in mission.source.chain(model) for name, kind in each.parameters.items()}
-    values = {}
-    with Problems() as problems:
-        for setting in settings:
-            name, equals, text = (part.strip() for part in setting.partition("="))
-            place = f"--set {quoted(setting)}"
-            try:
-                if not equals:
-                    raise ValueError("write it like duration=30s")
-                if name not in kinds or name in values:
-                    raise ValueError("it is set twice" if name in values else unknown("parameter", name, kinds))
-                value = rounded = parse_duration(text) if kinds[name] == "time" else parse_integer(text)
-                if kinds[name] == "time" and value > 0:
-                    rounded = mission.clock.nearest(value) * mission.clock.tick
-                mission.require_value(model, name, rounded)
-                if rounded != value:
-                    nearest = mission.clock.seconds(mission.clock.nearest(value))
-                    problems.warn(place, f"it is off the tick, and is rounded to {nearest}")
-                values[name] = rounded
-            except ValueError as error:
-                problems.error(place, str(error))
-    return mission.flight_values(model, values)
+
+    def parse(name: str, text: str, warn: Callable[[str], None]) -> int:
+        value = rounded = parse_duration(text) if kinds[name] == "time" else parse_integer(text)
+        if kinds[name] == "time" and value > 0:
+            rounded = mission.clock.nearest(value) * mission.clock.tick
+        mission.require_value(model, name, rounded)
+        if rounded != value:
+            warn(f"it is off the tick, and is rounded to {mission.clock.seconds(mission.clock.nearest(value))}")
+        return rounded
+
+    return mission.flight_values(model, read_assignments(settings, kinds, parse))

@@ -96,14 +96,9 @@ class _ModelCompiler:
         self._document.error(("models", self._source.name, *key), f"model {self._source.name}, {cause}")
 
     def _culprit(self, refusal: Refusal) -> Key:
-        """The edge or instruction that a refusal of the whole graph is about, where its words tell."""
-        detail = refusal.detail + " "
+        """The edge or instruction that a refusal of the whole graph is about."""
         if refusal.reason == reasons.ORDER_CYCLE:
-            steps = detail.partition("cycle: ")[2].removesuffix(" ").split(" -> ")
-            cycle = set(pairwise(steps))
+            cycle = set(pairwise(refusal._culprits))
             numbers = [n for n, edge in enumerate(self._source.edges) if edge.orders and edge[:2] in cycle]
             return ("edges", *numbers[-1:])
-        for name in self._source.instructions:
-            if f" after {name} " in detail or f" and {name}, both " in detail:
-                return ("instructions", name)
-        return ()
+        return ("instructions", *refusal._culprits) if refusal._culprits else ()

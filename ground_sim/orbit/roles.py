@@ -7,6 +7,7 @@ from ground_sim.clock import seconds
 from ground_sim.errors import BadInput, Problem, Problems, listed, quoted, unknown
 from ground_sim.loading import LoadedMission
 from ground_sim.orbit.sites import Site
+from ground_sim.reading.assignments import read_assignments
 from ground_sim.reading.numbers import parse_duration, parse_integer
 from ground_sim.reading.sheet import Sheet
 
@@ -93,18 +94,9 @@ class Roles:
 
     def set_defaults(self, settings: list[str]) -> None:
         """Take the values of --set, which serve where no cell gives one."""
-        with Problems() as problems:
-            for setting in settings:
-                name, equals, text = (part.strip() for part in setting.partition("="))
-                try:
-                    if not equals:
-                        raise ValueError("write it like duration=30s")
-                    if name not in self._kinds or name in self._defaults:
-                        known = name in self._kinds
-                        raise ValueError("it is set twice" if known else unknown("parameter", name, self._kinds))
-                    self._defaults[name] = self.parse_value(None, name, text)
-                except ValueError as error:
-                    problems.error(f"--set {quoted(setting)}", str(error))
+        self._defaults = read_assignments(
+            settings, self._kinds, lambda name, text, _: self.parse_value(None, name, text)
+        )
 
     def parse_value(self, sheet: Sheet | None, name: str, text: str) -> int:
         """A time comes back in nanoseconds, on the nearest tick."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ground_sim.errors import BadInput, Problems, quoted
 from ground_sim.reading.numbers import parse_name, parse_number
 from ground_sim.reading.sheet import Cells, Sheet
+from ground_sim.reading.tasks import parse_priority
 
 MOST_SITES = {"targets": 10_000, "stations": 1000}
 # The limits that a row may set for itself, with their ranges in degrees.
@@ -107,7 +108,7 @@ def _sites(sheet: Sheet, own: tuple[str, ...], parameters: list[str], parse_valu
                 if key in LIMITS and key in cells
             },
             {key: read(key, partial(parse_value, sheet, key)) or 0 for key in parameters if key in cells},
-            read("priority", partial(_parse_priority, sheet)) or 0,
+            read("priority", partial(parse_priority, sheet)) or 0,
             cells.get("model"),
             sheet.problems.file,
             sheet.place(number),
@@ -126,9 +127,3 @@ def _parse_altitude(sheet: Sheet, text: str) -> float:
     if not -500 <= (metres := sheet.number(text.removesuffix("m"))) <= 10_000:
         raise ValueError(f"{quoted(text)} is outside -500 to 10000 metres")
     return float(metres)
-
-
-def _parse_priority(sheet: Sheet, text: str) -> int:
-    if not -32768 <= (priority := sheet.integer(text)) <= 32767:
-        raise ValueError(f"{priority} is outside -32768 to 32767")
-    return priority

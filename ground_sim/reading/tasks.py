@@ -30,6 +30,12 @@ def read_tasks(path: str | Path, mission: SourceMission, clock: Clock, require: 
         return _TaskReader(sheet, mission, clock, require).read()
 
 
+def parse_priority(sheet: Sheet, text: str) -> int:
+    if (priority := sheet.integer(text)) not in _PRIORITIES:
+        raise ValueError(f"{priority} is outside {_PRIORITIES[0]} to {_PRIORITIES[-1]}")
+    return priority
+
+
 class _TaskReader:
     def __init__(self, sheet: Sheet, mission: SourceMission, clock: Clock, require: RequireValue) -> None:
         self._sheet = sheet
@@ -59,7 +65,7 @@ class _TaskReader:
         self._number, self._cells = number, cells
         sheet = self._sheet
         id = sheet.parse(number, cells, "id", self._parse_id, required=True)
-        priority = sheet.parse(number, cells, "priority", self._parse_priority)
+        priority = sheet.parse(number, cells, "priority", partial(parse_priority, sheet))
         model = sheet.parse(number, cells, "model", self._parse_model, required=len(self._mission.models) > 1)
         if model is None:
             if "model" in cells or len(self._mission.models) > 1:
@@ -123,11 +129,6 @@ class _TaskReader:
         if text not in self._mission.models:
             raise ValueError(unknown("model", text, self._mission.models))
         return text
-
-    def _parse_priority(self, text: str) -> int:
-        if (priority := self._sheet.integer(text)) not in _PRIORITIES:
-            raise ValueError(f"{priority} is outside {_PRIORITIES[0]} to {_PRIORITIES[-1]}")
-        return priority
 
     def _parse_value(self, model: str, name: str, text: str) -> int:
         if self._parameters[model][name] != "time":
