@@ -62,7 +62,8 @@ class Telecommands:
         """The answer, and the code and text of a failure. A retransmission gets the first result again."""
         subtype, data = packet[8], packet[11:-2]
         key = packet[2:4] + packet[9:11] + crc32(packet[:6] + packet[7:-2])  # Its ack flags may differ.
-        earlier = self._ledger.result_of(key)
+        greeting = subtype == messages.REPORT_STATUS and key[:2] == b"\xc0\0"  # It asks where the count stands.
+        earlier = None if greeting else self._ledger.result_of(key)
         if earlier:
             return (), pack("H", earlier) + b"as when this telecommand first came"
         try:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flight import Refusal, reasons
 from flight.limits import LIMIT
 from flight.link.messages import APID
-from flight.planning import Grant, Planner
+from flight.planning import Grant, Planner, Task
 from ground_sim.bench.client import Client
 from ground_sim.bench.devices import track, with_markers
 from ground_sim.bench.faults import Faults
@@ -13,6 +13,7 @@ from ground_sim.bench.judge import Outcome, judge
 from ground_sim.bench.result import Result
 from ground_sim.bench.rig import BLOCK
 from ground_sim.bench.simulation import Sent, Simulation
+from ground_sim.bench.telemetry import Telemetry, report_of
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import MICROSECOND, SECOND
@@ -174,16 +175,30 @@ class Campaign:
     def _submit(self, source: SourceTask) -> None:
         mission, task = self._mission, flight_task(self._mission, source)
         try:
-            answer = self._client._submit(task)
+            answer = self._client._submit(task, lambda pieces: self._settled(task, pieces))
         except Refusal as refusal:
             words = rejection_text(refusal, mission.flight, mission.clock, self._grants) if refusal.conflicts else ""
             self._rejections[task.id] = words or f"{refusal.detail} (reason {refusal.reason})"
             return
         self.accepted[task.id] = self._client.telemetry[-1].time_us * MICROSECOND // mission.clock.tick
-        rows = [packet.command for packet in answer if packet.kind == "row"]
-        queued = any(packet.kind == "task" and packet.state == "queued" for packet in answer)
-        if queued:  # A retransmission may have found it further on.
-            self._grants[task.id] = Grant(task, mission.flight.model(rows[0].model), [row.time for row in rows])
+        if grant := self._grant(task, answer):  # A retransmission may have found the task further on.
+            self._grants[task.id] = grant
+
+    def _settled(self, task: Task, pieces: list[Telemetry]) -> bool:
+        """Whether another try at the answer could tell no more of the grant."""
+        report = report_of(task.id, pieces)
+        return report is not None and (report.state != "queued" or self._grant(task, pieces) is not None)
+
+    def _grant(self, task: Task, answer: list[Telemetry]) -> Grant | None:
+        """None unless the answer has the task as queued, and all its rows."""
+        report = report_of(task.id, answer)
+        if report is None or report.state != "queued":
+            return None
+        rows = [each.command for each in reversed(answer) if each.kind == "row"]
+        times = {row.name: row.time for row in rows if (row.task, row.model) == (task.id, report.model)}
+        model = self._mission.flight.model(report.model)
+        whole = len(times) == len(model.instructions)
+        return Grant(task, model, [times[each.name] for each in model.instructions]) if whole else None
 
     def _table(self, grants: list[Grant]) -> list[Row]:
         """The rows of the service's grants, in execution order."""

@@ -1,6 +1,6 @@
 """Sends telecommands, and keeps the telemetry for a test to assert on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self
 
@@ -13,12 +13,16 @@ from flight.planning import Command, Task
 from flight.refusal import require_integer, require_name
 from ground_sim.bench.ports import Port, SerialPort
 from ground_sim.bench.simulation import Simulation
-from ground_sim.bench.telemetry import FINAL, MAX_TELEMETRY, Telemetry, decode, task_data, telecommand
+from ground_sim.bench.telemetry import FINAL, MAX_TELEMETRY, Telemetry, decode, report_of, task_data, telecommand
 from ground_sim.loading import LoadedMission
 from ground_sim.reading.times import parse_time
 
-_PART = 192  # bytes of an image in one telecommand
+_PART = 96  # bytes of an image in one telecommand: few, so that it gets through a noisy link
+_UPLOADS = 100  # of one image, at most
 _ANSWERS = ("status", "task", "row", "conflict", "bound")
+
+# Tells whether the pieces of an answer that came in several tries are enough.
+Enough = Callable[[list[Telemetry]], bool]
 
 
 class Client:
@@ -65,7 +69,7 @@ class Client:
         image = mission if isinstance(mission, bytes) else Path(mission).read_bytes()
         if not isinstance(mission, bytes) and not image.startswith(MAGIC):
             image = LoadedMission(mission).image
-        for left in reversed(range(self._port.attempts)):
+        for left in reversed(range(min(self._port.attempts, _UPLOADS))):
             try:
                 for offset in range(0, len(image), _PART):
                     self._request(messages.LOAD_PART, pack("Iy", offset, image[offset : offset + _PART]))
@@ -94,9 +98,9 @@ class Client:
     def task(self, id: str) -> Telemetry | None:
         """The report of a task that is in the table or has lately ended."""
         require_name(id, "a task's id")
-        answer = self._request(messages.REPORT_TABLE, pack("s", id))
+        answer = self._request(messages.REPORT_TABLE, pack("s", id), lambda pieces: bool(report_of(id, pieces)))
         self._note_ends(answer)
-        return answer[0] if answer else None
+        return report_of(id, answer)
 
     def status(self) -> Telemetry:
         return self._request(messages.REPORT_STATUS, b"")[0]
@@ -127,10 +131,10 @@ class Client:
             self._await_end({id}, left)
         return self._ended[id]
 
-    def _submit(self, task: Task) -> list[Telemetry]:
+    def _submit(self, task: Task, enough: Enough | None = None) -> list[Telemetry]:
         data = task_data(task)
         self._ended.pop(task.id, None)
-        answer = self._request(messages.SUBMIT, data)
+        answer = self._request(messages.SUBMIT, data, enough)
         if task.id not in self._ended:
             self._live.add(task.id)
         self._note_ends(answer)
@@ -150,27 +154,30 @@ class Client:
                 self._ended[packet.id] = packet
                 self._live.discard(packet.id)
 
-    def _request(self, subtype: int, data: bytes) -> list[Telemetry]:
+    def _request(self, subtype: int, data: bytes, enough: Enough | None = None) -> list[Telemetry]:
         if self._count is None:  # Go on from the board's count, so that nothing is taken for a retransmission.
             self._count = self._exchange(telecommand(self._apid, 0, messages.REPORT_STATUS, b""))[0].last_count
         self._count += 1
-        return self._exchange(telecommand(self._apid, self._count, subtype, data))
+        return self._exchange(telecommand(self._apid, self._count, subtype, data), enough)
 
-    def _exchange(self, packet: bytes) -> list[Telemetry]:
+    def _exchange(self, packet: bytes, enough: Enough | None = None) -> list[Telemetry]:
         """Send a telecommand until its whole answer has come."""
-        request = int.from_bytes(packet[:4])
+        request, pieces = int.from_bytes(packet[:4]), []
         for _ in range(self._port.attempts):
             self._port.write(frame(packet))
             answer, gaps = [], None
             for report in self._listen(self._timeout, _ANSWERS):
                 if report.kind in _ANSWERS:
                     answer.append(report)
+                    pieces.append(report)
                 elif getattr(report, "request", None) != request:
                     continue
                 elif report.kind == "accepted":
                     answer, gaps = [], self._gaps
                 elif report.kind == "completed" and gaps == self._gaps:
                     return answer
+                elif report.kind == "completed" and enough and enough(pieces):
+                    return pieces
                 elif report.kind == "failed":
                     raise Refusal(report.reason, report.detail, _conflicts(answer) if gaps == self._gaps else ())
                 elif report.kind == "not_accepted" and report.reason == reasons.UNKNOWN_REQUEST:

@@ -26,7 +26,7 @@ class Simulation:
     `start` and `tick` are nanoseconds; inside, time is in microseconds.
     """
 
-    attempts = 200
+    attempts = 10_000
     poll = 86_400.0
 
     def __init__(

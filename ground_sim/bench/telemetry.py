@@ -69,6 +69,11 @@ def decode(packet: bytes, apid: int) -> Telemetry | None:
     return Telemetry(kind=kind, count=count % COUNTS, time_us=time_us, **fields)
 
 
+def report_of(id: str, packets: list[Telemetry]) -> Telemetry | None:
+    """The last report of a task among the packets of an answer."""
+    return next((packet for packet in reversed(packets) if packet.kind == "task" and packet.id == id), None)
+
+
 def telecommand(apid: int, count: int, subtype: int, data: bytes) -> bytes:
     """It asks for reports of acceptance and completion."""
     packet = seal(TELECOMMAND | apid, count, pack("BBBH", 0x29, messages.SERVICE, subtype, 0) + data)

@@ -1,7 +1,5 @@
 """Resets, and a storage that is full, failing or damaged."""
 
-from pathlib import Path
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,8 +10,6 @@ from flight.journal.log import Journal
 from ground_sim.compiling.image import dump_image
 from tests.flight.builders import pulse
 from tests.flight.service.bench import MODELS, Bench, chain, lamp, refusal, shot
-
-FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def break_flash(bench):

@@ -16,7 +16,7 @@ def test_version_1_opens_whole(tmp_path):
     """It has every kind of entry. It ends 6 s after T0, with tasks ended, aborting, running and queued."""
     path = shutil.copy(Path(__file__).parents[2] / "fixtures/v1/journal.bin", tmp_path)
     bench = Bench([])
-    bench.until(6000)
+    bench.stall(6000)
     bench.rig.service = Service(bench.rig, FileStorage(path), bench.rig, bench.rig.dispatch)
     status = bench.status()
     assert (status.journal, status.tolerance, status.tasks) == (0, 50, 3)

@@ -81,7 +81,10 @@ def random_plan(random):
 
 
 def random_faults(random, mission):
-    """At most four things can go wrong with one shutdown, which the service tries five times."""
+    """At most four things can go wrong with one shutdown, which the service tries five times.
+
+    The storage always recovers before a shutdown: one that goes out unrecorded may be repeated after a reset.
+    """
     counts = ("resets", "power_cuts", "failed_writes", "slow_writes", "late", "failed_commands", "clock_steps")
     chosen = {kind: random.randint(1, 2) for kind in counts if random.random() < 0.3}
     noise = {kind: 0.001 for kind in ("lost_bytes", "repeated_bytes", "damaged_bytes") if random.random() < 0.15}

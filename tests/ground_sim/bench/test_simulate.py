@@ -57,6 +57,13 @@ def test_a_seed_gives_the_same_faults_on_both_targets(tmp_path, capsys):
     assert {task["outcome"] for task in first["tasks"]} >= {"done", "aborted"}
 
 
+def test_the_worst_link_that_the_options_allow_still_carries_the_tasks(tmp_path, capsys):
+    noise = [f"--{kind}-bytes=0.01" for kind in ("lost", "repeated", "damaged")]
+    status, simulated = run(capsys, "simulate", STRIP, strips(tmp_path, 3), *noise)
+    assert (status, len(simulated["commands"])) == (0, 24)
+    assert simulated["executed"] == simulated["commands"]
+
+
 def test_an_abort_is_worded_and_a_device_left_on_is_a_violation(tmp_path, capsys):
     assert main(["simulate", str(STRIP), strips(tmp_path, 1), "--failed-commands", "200"]) == 1
     text = capsys.readouterr().out
