@@ -10,12 +10,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout, suppress
 from importlib import import_module
 from typing import NoReturn
 
 from flight import Refusal
 from ground_sim.cli.options import print_json
-from ground_sim.errors import BadInput, unknown
+from ground_sim.errors import BadInput, listed, unknown
+from ground_sim.writing.atomic import is_standard_output
 
 __all__: list[str] = []
 
@@ -38,17 +40,34 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done; 1 for a conflict, a rejected task or a violation; 2 for bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
     gc.set_threshold(200_000)  # Tables are millions of small objects with no cycles, not worth searching often.
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # It was closed, and `print` would take the other one in its place.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _run(words)
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:  # The reader, such as `head`, has had enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        try:
+            return _run(words)
+        finally:
+            sys.stdout.flush()
     except KeyboardInterrupt:
         return 130
+    except OSError as error:  # Commands name their own files' errors, so this is of the standard streams.
+        return _give_up(error)
+
+
+def _give_up(error: OSError) -> int:
+    """A reader that has had enough, such as `head`, is no error."""
+    quiet = isinstance(error, BrokenPipeError)
+    if not quiet:
+        with suppress(OSError):
+            print(f"error: {error.filename or 'cannot print'}: {error.strerror or error}", file=sys.stderr)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # The interpreter would try again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return 141 if quiet else 2
 
 
 def _run(words: list[str]) -> int:
@@ -58,7 +77,9 @@ def _run(words: list[str]) -> int:
         command = import_module(f"{__name__}.{words[0]}")
         parser = _Parser(prog=f"fwdag {words[0]}", description=COMMANDS[words[0]], allow_abbrev=False)
         command.add_arguments(parser)
-        return int(command.run(parser.parse_args(words[1:])))
+        args = parser.parse_args(words[1:])
+        with redirect_stdout(sys.stderr if _writes_to_standard_output(args) else sys.stdout):
+            return int(command.run(args))
     except BadInput as error:
         problems = error.problems
     except Refusal as refusal:
@@ -70,6 +91,15 @@ def _run(words: list[str]) -> int:
     if "--json" in words:
         print_json({"status": "error", "errors": [problem._asdict() for problem in problems]})
     return 2
+
+
+def _writes_to_standard_output(args: argparse.Namespace) -> bool:
+    """Whether a file goes there. It is then alone there, and what the command says goes to standard error."""
+    given = vars(args)
+    takers = [f"--{name}" for name in ("output", "report") if given.get(name) and is_standard_output(given[name])]
+    if len(rivals := takers + ["--json"] * given.get("json", False)) > 1:
+        raise BadInput(f"{listed(rivals)} cannot share standard output; name a file")
+    return bool(takers)
 
 
 def _overview(words: list[str]) -> int:

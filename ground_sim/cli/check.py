@@ -15,7 +15,7 @@ from ground_sim.wording.plans import verdict_text, violations_json
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_mission(parser)
     options.add_tasks(parser)
-    parser.add_argument("table", metavar="TABLE", help="a command table (CSV, .xlsx or JSON)")
+    options.add_table(parser)
     options.add_json(parser)
 
 

@@ -10,7 +10,7 @@ from ground_sim.writing.atomic import write_file
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_mission(parser)
-    parser.add_argument("-o", "--output", metavar="IMAGE", required=True, help="the file to write")
+    options.add_output(parser, "IMAGE", "the file to write", required=True)
     options.add_json(parser)
 
 

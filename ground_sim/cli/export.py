@@ -18,9 +18,9 @@ _MOST_CAUSES = 10  # as text; --json gives all
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_mission(parser)
-    parser.add_argument("table", metavar="TABLE", help="a command table (CSV, .xlsx or JSON)")
+    options.add_table(parser)
     parser.add_argument("--format", choices=FORMATS, required=True, help="set up by the mission's [export.FORMAT]")
-    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="further parts get -2, -3 in their names")
+    options.add_output(parser, "FILE", "the file to write; further parts get -2, -3 in their names", required=True)
     parser.add_argument("--tasks", metavar="TASKS", help="judge the table against these pins and parameters too")
     options.add_json(parser)
 
@@ -63,6 +63,6 @@ def _span(part: Part) -> list[str]:
     return [utc(command.row.time) for command in (*part.commands[:1], *part.commands[-1:])]
 
 
-def _file_json(path: Path, part: Part) -> dict[str, object]:
+def _file_json(path: str, part: Part) -> dict[str, object]:
     first, last = _span(part) or (None, None)
-    return {"path": str(path), "bytes": len(part.content), "commands": len(part.commands), "first": first, "last": last}
+    return {"path": path, "bytes": len(part.content), "commands": len(part.commands), "first": first, "last": last}

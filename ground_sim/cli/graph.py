@@ -16,7 +16,7 @@ from ground_sim.writing.atomic import write_file
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_mission(parser)
     options.add_model(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", help="write the DOT to a file, in place of printing it")
+    options.add_output(parser, "FILE", "write the DOT to a file, in place of printing it")
 
 
 def run(args: Namespace) -> int:

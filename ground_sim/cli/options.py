@@ -3,7 +3,7 @@
 import json
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from flight.model import OBJECTIVES
@@ -12,6 +12,7 @@ from ground_sim.loading import LoadedMission
 from ground_sim.reading.assignments import read_assignments
 from ground_sim.reading.mission import parse_tick
 from ground_sim.reading.numbers import parse_duration, parse_integer
+from ground_sim.writing.atomic import require_writable
 
 Value = TypeVar("Value")
 
@@ -38,6 +39,14 @@ def add_tasks(parser: ArgumentParser) -> None:
     parser.add_argument("tasks", metavar="TASKS", help="a task file (CSV, .xlsx or JSON)")
 
 
+def add_table(parser: ArgumentParser) -> None:
+    parser.add_argument("table", metavar="TABLE", help="a command table (CSV, .xlsx or JSON)")
+
+
+def add_output(parser: ArgumentParser, metavar: str, help: str, *, required: bool = False) -> None:
+    parser.add_argument("-o", "--output", metavar=metavar, required=required, help=f"{help} (- is standard output)")
+
+
 def add_model(parser: ArgumentParser) -> None:
     """--model and --set, for `chosen_model` and `chosen_values`."""
     parser.add_argument("--model", metavar="NAME", help="needed where the mission has more than one")
@@ -62,14 +71,20 @@ def require_report_place(args: Namespace) -> None:
     """Refuse a --report that cannot be written, or that would replace another file, before a long run and not after."""
     if args.report is None:
         return
-    path = os.path.realpath(args.report)
-    others = [vars(args).get(name) for name in ("mission", "tasks", "output")]
-    if os.path.isdir(path):
-        raise BadInput("this is a folder; name a file, such as report.html", args.report, "--report")
-    if not os.path.isdir(os.path.dirname(path)):
-        raise BadInput("its folder does not exist", args.report, "--report")
-    if any(other and os.path.realpath(other).casefold() == path.casefold() for other in others):
-        raise BadInput("the command also uses this file, which would be lost; choose another", args.report, "--report")
+    given = vars(args)
+    require_writable(args.report, [given[name] for name in ("mission", "tasks") if name in given], "--report")
+    if given.get("output") and os.path.realpath(args.output).casefold() == os.path.realpath(args.report).casefold():
+        raise BadInput("-o names this file too; choose another", args.report, "--report")
+
+
+def require_csv_place(output: str | None, inputs: Iterable[str]) -> None:
+    """Likewise for an -o that gets CSV, under a name that other programs will believe."""
+    if output is None:
+        return
+    require_writable(output, inputs, "-o")
+    if (suffix := os.path.splitext(output)[1].lower()) in (".xlsx", ".xls", ".ods", ".json"):
+        other = "--json prints JSON" if suffix == ".json" else "spreadsheets open that"
+        raise BadInput(f"it would hold CSV, not {suffix}; name it .csv ({other})", output, "-o")
 
 
 def print_json(answer: object) -> None:

@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("elements", metavar="ELEMENTS", help="a TLE file, or an OMM as XML, KVN, CSV or JSON")
     parser.add_argument("targets", metavar="TARGETS", help="a sheet with name, latitude and longitude")
     parser.add_argument("stations", metavar="STATIONS", nargs="?", help="likewise; without it, there is no downlink")
-    parser.add_argument("-o", "--output", metavar="TASKS", help="the task file to write; without it, only list passes")
+    options.add_output(parser, "TASKS", "write the tasks as CSV; without it, only list passes")
     parser.add_argument("--satellite", metavar="NAME", help="a name or a number, where the file has several")
     options.add_json(parser)
 
@@ -64,6 +64,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    inputs = [path for path in (args.mission, args.elements, args.targets, args.stations) if path]
+    options.require_csv_place(args.output, inputs)
     mission = LoadedMission(args.mission, args.tick)
     roles = _roles(mission, args)
     elements = choose(read_elements(args.elements), args.satellite, args.start)
@@ -85,8 +87,7 @@ def run(args: Namespace) -> int:
     found = [tasker.fit(view) for view in sorted(views, key=lambda view: view.start)]
 
     if args.output is not None:
-        inputs = [path for path in (args.mission, args.elements, args.targets, args.stations) if path]
-        write_file(args.output, tasks_csv(tasks_of(found), mission.source), inputs=inputs)
+        write_file(args.output, tasks_csv(tasks_of(found), mission.source))
     if stations:
         warn_of_lost_data(mission, found)
     if args.json:

@@ -134,7 +134,7 @@ def test_crowded_random_plans_pass_the_checker(plan):
         ("a,5,0,2999-12-31T23:59:59", "table.csv", "off would fall outside the years"),
         ("a,5,0,soon", "table.csv", "row 2, column start"),
         ("a,5,0,2030-01-01T00:00", "tasks.csv", "one of the inputs"),
-        ("a,5,0,2030-01-01T00:00", "no/table.csv", "cannot write it: No such file or directory"),
+        ("a,5,0,2030-01-01T00:00", "no/table.csv", "its folder does not exist"),
     ],
 )
 def test_bad_input_changes_no_file(row, output, cause, tmp_path):

@@ -1,6 +1,7 @@
 """An export never breaks a schedule, and each remedy that a refusal names works."""
 
 import json
+import os
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -8,8 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ground_sim.errors import BadInput
-from ground_sim.exports import saving
 from tests.ground_sim.exports.desk import FORMATS, NOON, ONE, PAIR, Desk, ats_entries, read_back, require_same
 from tests.ground_sim.running import SHOT
 
@@ -253,12 +252,12 @@ def test_all_files_or_none(obstacle, tmp_path, monkeypatch):
     elif obstacle == "input":
         desk.table = desk.table.rename(tmp_path / "out-3.bin")
     else:
-        room = [saving.write_file] * 2
+        room = [os.fsync] * 2
 
-        def write_file(path, content):
+        def fsync(descriptor):
             if not room:
-                raise BadInput("cannot write it: No space left on device", path)
-            room.pop()(path, content)
+                raise OSError(28, "No space left on device")
+            room.pop()(descriptor)
 
-        monkeypatch.setattr(saving, "write_file", write_file)
+        monkeypatch.setattr(os, "fsync", fsync)
     assert "out-3.bin" in desk.refusal("cfs-ats", status=2)
