@@ -72,6 +72,10 @@ class SourceMission(NamedTuple):
             chain.append(self.models[chain[-1].fallback])
         return chain
 
+    def parameters(self, name: str) -> dict[str, str]:
+        """The type of each parameter that a task of this model gives: its own and its fallbacks'."""
+        return {parameter: kind for model in self.chain(name) for parameter, kind in model.parameters.items()}
+
 
 class SourceTask(NamedTuple):
     """`pins` maps an instruction to its earliest and latest time. `place` is where the task stands in its file."""

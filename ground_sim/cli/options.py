@@ -102,7 +102,7 @@ def chosen_model(mission: LoadedMission, name: str | None) -> str:
 
 def chosen_values(mission: LoadedMission, model: str, settings: list[str]) -> dict[str, int]:
     """The values of --set, with times in ticks."""
-    kinds = {name: kind for each in mission.source.chain(model) for name, kind in each.parameters.items()}
+    kinds = mission.source.parameters(model)
 
     def parse(name: str, text: str, warn: Callable[[str], None]) -> int:
         value = rounded = parse_duration(text) if kinds[name] == "time" else parse_integer(text)

@@ -118,7 +118,7 @@ class Roles:
         }
         given = self._defaults | derived | (station.values if station else {}) | target.values
         values = {}
-        for name in (name for each in self._mission.source.chain(model) for name in each.parameters):
+        for name in self._mission.source.parameters(model):
             if name not in given:
                 sheets = "the targets or the stations" if station else "the targets"
                 cause = f"model {model} needs a value for the parameter {name}"

@@ -11,9 +11,9 @@ from ground_sim.reading.grids import Grid, cell_text
 
 
 class Header(NamedTuple):
-    """`grid` has the rows below it. `score` is whether it is surely the header, then how many columns it names."""
+    """`grid` has the rows below it. `score` is whether it is sure, then its required and its known columns."""
 
-    score: tuple[bool, int]
+    score: tuple[bool, int, int]
     number: int
     cells: list[str]
     grid: Grid
@@ -42,7 +42,7 @@ class Columns:
             raise failures[0]
         if best is None or not best.cells:
             raise BadInput("the file is empty", problems.file)
-        if not best.score[1]:
+        if not best.score[2]:
             raise BadInput(f"found no header row with the columns {listed(self._required)}", problems.file)
         if len(best.cells) > limits.COLUMNS:
             raise BadInput(f"there are more than the limit of {limits.COLUMNS:,} columns", problems.file)
@@ -73,13 +73,14 @@ class Columns:
         return {} if missing else indices
 
     def _best_row(self, grid: Grid) -> Header:
-        best = Header((False, 0), 0, [], grid)
+        best = Header((False, 0, 0), 0, [], grid)
         seen = []
         for number, cells in grid.rows:
             if "".join(cells).strip():
                 seen.append((number, cells))
                 names = {self._name(cell_text(cell)) for cell in cells[: limits.COLUMNS]} - {None}
-                score = (len(names) > 1 and names.issuperset(self._required), len(names))
+                required = len(names.intersection(self._required))
+                score = (len(names) > 1 and required == len(self._required), required, len(names))
                 if score > best.score or not best.cells:
                     best = Header(score, number, cells, grid)
                 if score[0] or len(seen) > limits.TITLE_ROWS:

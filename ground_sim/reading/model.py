@@ -156,10 +156,11 @@ class ModelReader:
             if text.lower() not in open_ends:
                 raise ValueError(f"it cannot be {text}")
             return None
+        found = _PARAMETER_FIRST.fullmatch(text) or _PARAMETER_LAST.fullmatch(text)
         try:
-            return Span(parse_duration(text))
+            if not (found and found["name"] in self._parameters):  # A parameter may be spelt like a duration: P2D.
+                return Span(parse_duration(text))
         except ValueError:
-            found = _PARAMETER_FIRST.fullmatch(text) or _PARAMETER_LAST.fullmatch(text)
             if not found and (start := re.match(_NAME, text)):
                 raise ValueError(f'{quoted(text)} is not a bound; only a sum such as "{start[0]} + 2s" is') from None
             if not found:
@@ -200,8 +201,10 @@ def _one_of(what: str, known: Collection[str], text: str) -> str:
 def _parse_parameter_name(text: str) -> str:
     if not re.fullmatch(_NAME, text):
         raise ValueError("its name must be letters, digits and underscores, and not begin with a digit")
-    if text in ("id", "model", "priority", "inf"):
-        raise ValueError("that name is reserved")
+    if text in ("id", "model", "priority"):
+        raise ValueError("that name is reserved, since a task file has such a column of its own")
+    if text.lower() == "inf":
+        raise ValueError("that name is reserved for an open bound")
     return parse_name(text)
 
 

@@ -49,7 +49,7 @@ class Sheet:
         self.columns: dict[str, int] = {}
         self._what = what
         self._most_rows = most_rows
-        self._header = Header((False, 0), 0, [], Grid(iter(())))
+        self._header = Header((False, 0, 0), 0, [], Grid(iter(())))
         self._marks: Container[str] = "."
         text, grids = _open(read_bytes(path, most_bytes), problems, what)
         if grids is not None:

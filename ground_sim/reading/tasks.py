@@ -15,6 +15,7 @@ from ground_sim.records import SourceMission, SourceTask
 LATEST = "_latest"
 _OWN_COLUMNS = ("id", "model", "priority")
 _PRIORITIES = range(-32768, 32768)
+_RENAME = "an instruction that is named id, model, priority or like a parameter has no column, so rename it"
 
 # Given a model, a parameter and its value, raises `ValueError` if the value cannot be used.
 RequireValue = Callable[[str, str, int], None]
@@ -36,16 +37,25 @@ def parse_priority(sheet: Sheet, text: str) -> int:
     return priority
 
 
+def _pin_columns(mission: SourceMission, model: str) -> dict[str, str | None]:
+    """The instructions that a task can pin, each with the column that ends its window.
+
+    Where names collide, a column is the task's own, else a parameter, else a pin, else the end of a window.
+    """
+    taken = {*_OWN_COLUMNS, *mission.parameters(model)}
+    names = [name for name in mission.models[model].instructions if name not in taken]
+    taken.update(names)
+    return {name: None if name + LATEST in taken else name + LATEST for name in names}
+
+
 class _TaskReader:
     def __init__(self, sheet: Sheet, mission: SourceMission, clock: Clock, require: RequireValue) -> None:
         self._sheet = sheet
         self._mission = mission
         self._clock = clock
         self._require = require
-        self._parameters = {
-            name: {parameter: kind for model in mission.chain(name) for parameter, kind in model.parameters.items()}
-            for name in mission.models
-        }
+        self._parameters = {name: mission.parameters(name) for name in mission.models}
+        self._pinnable = {name: _pin_columns(mission, name) for name in mission.models}
         self._any_parameter = {name for parameters in self._parameters.values() for name in parameters}
         self._numbers: dict[str, int] = {}
         # The same warning may suit every row, so it is given once a column: for the first, with a count.
@@ -85,33 +95,40 @@ class _TaskReader:
         return values
 
     def _pins(self, model: str) -> dict[str, tuple[int, int]]:
-        instructions, parameters, cells = self._mission.models[model].instructions, self._parameters[model], self._cells
+        pinnable, parameters = self._pinnable[model], self._parameters[model]
         pins = {}
-        tried = False
-        for column in cells:
-            if column in _OWN_COLUMNS or (column in parameters and column not in instructions):
-                continue
-            if column in self._any_parameter and column not in instructions:
-                self._warn(column, "ignored", lambda: f"model {model} has no such parameter, so the value is ignored")
-                continue
-            tried, name = True, column.removesuffix(LATEST)
-            if column in parameters:
-                self._error(column, f"model {model} has both a parameter and an instruction of this name; rename one")
-            elif column in instructions:
-                pins[column] = self._window(column, column + LATEST not in instructions)
-            elif name not in instructions:
-                self._error(column, f"model {model} has no instruction {name} to pin")
-            elif name not in cells:
-                self._error(column, f"a window needs its start too, in the column {name}")
-        if not tried:
-            columns = [name for name in self._sheet.columns if name in instructions] or instructions
-            self._error("", f"the task pins no instruction; give a time in the column {listed(columns, 'or')}")
+        errors = len(self._sheet.problems.errors)
+        for column in self._cells:
+            if column in pinnable:
+                pins[column] = self._window(column, pinnable[column])
+            elif column not in _OWN_COLUMNS and column not in parameters:
+                self._other_cell(model, column)
+        if not pins and len(self._sheet.problems.errors) == errors:
+            columns = [name for name in self._sheet.columns if name in pinnable] or pinnable
+            remedy = f"give a time in the column {listed(columns, 'or')}" if columns else _RENAME
+            self._error("", f"the task pins no instruction; {remedy}")
         return pins
 
-    def _window(self, name: str, has_end: bool) -> tuple[int, int]:
+    def _other_cell(self, model: str, column: str) -> None:
+        """A cell that is neither a value nor a pin of this model. It is right only as the end of a window."""
+        name = column.removesuffix(LATEST)
+        if name in self._pinnable[model]:
+            if name not in self._cells:
+                self._error(column, f"a window needs its start too, in the column {name}")
+        elif column in self._any_parameter:
+            self._warn(column, "ignored", lambda: f"model {model} has no such parameter, so the value is ignored")
+        elif name in self._mission.models[model].instructions:
+            self._error(column, f"{name} cannot be pinned; {_RENAME}")
+        else:
+            self._error(column, f"model {model} has no instruction {name} to pin")
+
+    def _window(self, name: str, last: str | None) -> tuple[int, int]:
         start = end = self._sheet.parse(self._number, self._cells, name, parse_time)
-        if has_end and name + LATEST in self._cells:
-            end = self._sheet.parse(self._number, self._cells, name + LATEST, parse_time)
+        if last is None and name + LATEST in self._cells:
+            cause = f"the model has its own {name + LATEST}, so this does not end a window of {name}"
+            self._warn(name + LATEST, "taken", lambda: cause)
+        elif last in self._cells:
+            end = self._sheet.parse(self._number, self._cells, last, parse_time)
         if start is None or end is None:
             return 0, 0
         if end < start:

@@ -41,10 +41,6 @@ def read_bytes(path: str | Path, most: int) -> bytes:
     return b"".join(pieces)
 
 
-def read_text(path: str | Path, most: int = limits.SHEET_BYTES) -> str:
-    return decode(read_bytes(path, most), Problems(path))
-
-
 def decode(data: bytes, problems: Problems) -> str:
     """Text with no byte-order mark, with "\\n" for every line end, and with its accents composed."""
     for magic, what in _NOT_TEXT.items():

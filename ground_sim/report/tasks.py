@@ -19,7 +19,7 @@ _MOST_TRIES = 100  # tasks that are tried alone, in search of a conflict to mark
 
 def requested(mission: LoadedMission, task: SourceTask, status: str, reason: str = "") -> Entry:
     """A task as it was asked for, with no schedule yet."""
-    kinds = {name: kind for model in mission.source.chain(task.model) for name, kind in model.parameters.items()}
+    kinds = mission.source.parameters(task.model)
     parts = [f"priority {task.priority}"] if task.priority else []
     parts += [f"{name} {seconds(value) if kinds[name] == 'time' else value}" for name, value in task.values.items()]
     for name, (first, last) in task.pins.items():
