@@ -45,10 +45,17 @@ class LoadedMission:
             return
         if kind != "time":
             raise ValueError(f"{value} is outside the range of {kind}, {low} to {high}")
-        remedy = "; a longer tick reaches further" if value > high else ""
-        raise ValueError(
-            f"{seconds(value)} is outside the range of {parameter}, {seconds(low)} to {seconds(high)}{remedy}"
-        )
+        cause = f"{seconds(value)} is outside the range of {parameter}, {seconds(low)} to {seconds(high)}"
+        if value > high:
+            cause += "; a longer tick reaches further"
+        elif value >= 0:
+            cause += next(
+                f"; it takes the min of {edge} in model {each.name} below 0"
+                for each in self.source.chain(model)
+                for edge in each.edges
+                if edge.min and edge.min.parameter == parameter and value + edge.min.offset < 0
+            )
+        raise ValueError(cause)
 
     def flight_values(self, model: str, values: dict[str, int]) -> dict[str, int]:
         """Parameter values as `flight` takes them: with times in ticks."""

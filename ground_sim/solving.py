@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flight import Bound, Conflict, Model, Solver, reasons
 from ground_sim.compiling.mission import limit_text
-from ground_sim.errors import BadInput
+from ground_sim.errors import BadInput, listed
 from ground_sim.loading import LoadedMission
 from ground_sim.paper.algorithms import critical_path, two_pass
 from ground_sim.paper.graph import Outcome, Step
@@ -61,13 +61,15 @@ def solve(
     trace: bool = False,
 ) -> list[Attempt]:
     """Each model that was tried; the last is the answer. `values` are in ticks. Raises `BadInput`."""
-    attempts = []
+    attempts: list[Attempt] = []
     for model in mission.flight.chain(name):
         solver = Solver(model, engine=engine)
-        for parameter, kind in model.parameters.items():
-            if parameter not in values:
-                example = f"--set {parameter}={'30s' if kind == 'time' else 1}"
-                raise _bad(mission, model, f"needs a value for the parameter {parameter}, such as {example}")
+        if missing := {name: kind for name, kind in model.parameters.items() if name not in values}:
+            role = f"is the fallback of {attempts[-1].model.name}, which has no schedule, and " if attempts else ""
+            example = " ".join(f"--set {name}={'30s' if kind == 'time' else 1}" for name, kind in missing.items())
+            names = f"parameter{'s' * (len(missing) > 1)} {listed(missing)}"
+            raise _bad(mission, model, f"{role}needs a value for the {names}, such as {example}")
+        for parameter in model.parameters:
             solver.set(parameter, values[parameter])
         steps: list[Step] | None = [] if trace else None
         if algorithm == "exact":

@@ -6,7 +6,7 @@ from ground_sim.checking.markers import FAR, Markers
 from ground_sim.checking.rules import Rules
 from ground_sim.checking.verdict import Hold, Verdict, Violation
 from ground_sim.clock import seconds, utc
-from ground_sim.errors import quoted, unknown
+from ground_sim.errors import listed, quoted, unknown
 from ground_sim.records import Row, SourceInstruction, SourceTask
 
 _MOST_HINTS = 100  # Looking for what was meant is slow.
@@ -109,7 +109,10 @@ class TaskCheck:
         self._report("edge", f"edge {source} -> {target} is {seconds(gap)}, {cause}", *ranks, edge=number)
 
     def _pins(self, unseen: Markers | None) -> None:
-        for name, (earliest, latest) in self._task.pins.items():
+        pins, model = self._task.pins, self._rules.model
+        if pins and model.instructions.keys().isdisjoint(pins):  # Else the task could stand at any time at all.
+            self._report("pin", f"model {model.name} has none of the pinned instructions: {listed(pins)}")
+        for name, (earliest, latest) in pins.items():
             time = self._times.get(name)
             if time is None:
                 if unseen and name in unseen.earliest:  # A pin on what a fallback lacks does not apply.

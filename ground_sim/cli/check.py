@@ -1,14 +1,16 @@
 """`fwdag check`"""
 
 from argparse import ArgumentParser, Namespace
+from itertools import chain
 from math import gcd
 
 from ground_sim.checking.checker import check
+from ground_sim.checking.verdict import Verdict
 from ground_sim.cli import options
 from ground_sim.clock import SECOND
 from ground_sim.loading import LoadedMission
 from ground_sim.reading.table import read_table
-from ground_sim.records import Row, SourceTask
+from ground_sim.records import Row, SourceMission, SourceTask
 from ground_sim.wording.plans import verdict_text, violations_json
 
 
@@ -35,12 +37,17 @@ def run(args: Namespace) -> int:
         )
     else:
         print(verdict_text(verdict, len(rows)))
-        if not args.tick and any(each.kind == "pin" for each in verdict.violations) and _rounded(rows, tasks):
+        if not args.tick and _seems_rounded(mission.source, tasks, rows, verdict):
             print("Task times are rounded to the tick: if the table was planned with --tick, check it with the same.")
     return 1 if verdict.violations else 0
 
 
-def _rounded(rows: list[Row], tasks: list[SourceTask]) -> bool:
-    """Whether the table's times are all on a coarser step than the pins."""
+def _seems_rounded(mission: SourceMission, tasks: list[SourceTask], rows: list[Row], verdict: Verdict) -> bool:
+    """Whether the table's times are all on a coarser step than the times of a task that it gets wrong."""
     step = gcd(SECOND, *(row.time for row in rows))
-    return any(earliest % step for task in tasks for earliest, _ in task.pins.values())
+    wrong = {each.task for each in verdict.violations if each.kind in ("pin", "edge", "marker", "args")}
+    for task in (each for each in tasks if each.id in wrong):
+        lengths = [task.values[name] for name, kind in mission.parameters(task.model).items() if kind == "time"]
+        if any(time % step for time in chain(lengths, *task.pins.values())):
+            return True
+    return False
