@@ -12,7 +12,7 @@ from ground_sim.loading import LoadedMission
 from ground_sim.reading.table import read_table
 from ground_sim.records import Row
 from ground_sim.writing.atomic import write_file
-from ground_sim.writing.sheets import table_csv, write_tasks
+from ground_sim.writing.sheets import table_csv, tasks_csv
 from tests.ground_sim.running import IMAGING, saved
 
 names = st.text("=+-@'\",; a1é#", min_size=1, max_size=6).filter(lambda name: name == name.strip())
@@ -33,7 +33,7 @@ def test_a_table_has_no_formula_and_reads_back_the_same(tmp_path_factory, rows):
 def test_tasks_read_back_the_same(tmp_path):
     mission = LoadedMission(IMAGING)
     tasks = [task._replace(id="=" + task.id) for task in mission.read_tasks(FOLDER / "day.csv")]
-    write_tasks(tmp_path / "tasks.csv", tasks, mission.source)
+    saved(tmp_path / "tasks.csv", tasks_csv(tasks, mission.source))
     assert mission.read_tasks(tmp_path / "tasks.csv") == tasks
 
 
