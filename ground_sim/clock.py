@@ -11,7 +11,7 @@ from typing import NamedTuple
 MICROSECOND = 1_000
 MILLISECOND = 1_000_000
 SECOND = 1_000_000_000
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = "january february march april may june july august september october november december"
 _DAY = 86_400
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _LEAPS_BEFORE_2017 = 27
@@ -74,6 +74,14 @@ def seconds(nanoseconds: int) -> str:
     return f"{'-' if nanoseconds < 0 else ''}{whole}.{rest:09}".rstrip("0").rstrip(".") + " s"
 
 
+def month_number(name: str) -> int:
+    """From an English name or its beginning. Raises `ValueError`: Finnish "marraskuu" is not March."""
+    for number, month in enumerate(_MONTHS.split(), 1):
+        if month.startswith(name.lower()):
+            return number
+    raise ValueError(f"{name} is not an English month")
+
+
 def _whole_utc(whole: int) -> str:
     day, second = _day_and_second(whole)
     minute = second // 60 if second < _DAY else 1439
@@ -110,6 +118,6 @@ def _leap_seconds() -> tuple[list[int], list[int]]:
     for line in files("tzdata.zoneinfo").joinpath("leapseconds").read_text("utf-8").splitlines():
         if line.startswith("Leap"):
             _, year, month, day, _, sign, _ = line.split()
-            days.append(date(int(year), MONTHS.index(month.lower()) + 1, int(day)).toordinal() + 1)
+            days.append(date(int(year), month_number(month), int(day)).toordinal() + 1)
             leaps.append(leaps[-1] + int(sign + "1"))
     return days, leaps

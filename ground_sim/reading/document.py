@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Collection
+from datetime import time
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -68,11 +69,11 @@ class Document:
         return [((*key, index), item) for index, item in enumerate(value)]
 
     def parse(self, key: Key, value: object, what: str, parser: Callable[[str], Value]) -> Value | None:
-        """A string or a number, read as text by `parser`. None if it is absent or in error."""
+        """A string, a number or a bare 00:01:30, read as text by `parser`. None if it is absent or in error."""
         if value is None:
             return None
         try:
-            if type(value) not in (str, int, float) or _is_huge(value):
+            if type(value) not in (str, int, float, time) or _is_huge(value):
                 raise ValueError(f"it cannot be {described(value)}")
             return parser(str(value))
         except ValueError as error:

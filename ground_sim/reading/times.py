@@ -4,7 +4,7 @@ import re
 from datetime import date, timedelta
 from functools import lru_cache
 
-from ground_sim.clock import MONTHS, from_utc
+from ground_sim.clock import from_utc, month_number
 from ground_sim.errors import quoted
 from ground_sim.reading.limits import YEARS
 
@@ -16,9 +16,9 @@ _TIME = re.compile(
 )
 _CALENDAR = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)|(\d{4})()(\d\d)(\d\d)", _FLAGS)
 _DAY_OF_YEAR = re.compile(r"(\d{4})[-/]?(\d{3})", _FLAGS)
-_NAMED = re.compile(r"(?:(\d\d?)[- ]([a-z]{3})[a-z]*|([a-z]{3})[a-z]* (\d\d?)),?[- ](\d{4})", _FLAGS)
+_NAMED = re.compile(r"(?:(\d\d?)[- ]([a-z]{3,})|([a-z]{3,}) (\d\d?)),?[- ](\d{4})", _FLAGS)
 _YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}", _FLAGS)
-_ZONE = re.compile(r"(?:Z|UTC|GMT)?(?:([+-])([01]?\d|2[0-3])(?::?([0-5]\d))?)?", _FLAGS)
+_ZONE = re.compile(r"Z|(?:UTC|GMT)?(?:([+-])([01]?\d|2[0-3])(?::?([0-5]\d))?)?", _FLAGS)
 _FORMS = "write it like 2031-03-04T12:00:00Z or 2031-063T12:00:00"
 
 
@@ -58,8 +58,8 @@ def _time(day_text: str, hours: str, minutes: str, seconds: str, fraction: str, 
 def _day(text: str) -> date:
     if found := _CALENDAR.fullmatch(text):
         year, _, month, day = found.groups()[:4] if found[1] else found.groups()[4:]
-    elif (found := _NAMED.fullmatch(text)) and (name := (found[2] or found[3]).lower()) in MONTHS:
-        year, month, day = found[5], str(MONTHS.index(name) + 1), found[1] or found[4]
+    elif found := _NAMED.fullmatch(text):
+        year, month, day = found[5], str(month_number(found[2] or found[3])), found[1] or found[4]
     elif found := _DAY_OF_YEAR.fullmatch(text):
         first = date(_year(found[1]), 1, 1)
         if (ordinal := first + timedelta(int(found[2]) - 1)).year != first.year:

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from io import BytesIO
 from itertools import chain, islice, pairwise, repeat
 from typing import Any
@@ -62,7 +62,7 @@ def _rows(sheet: Any, formulas: Any, unit: str, problems: Problems) -> Rows:
             if number > _MOST_ROWS or count > _MOST_CELLS:
                 cause = f"the worksheet is past the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells"
                 raise BadInput(cause, problems.file)
-            texts = [_text(cell.value) for cell in cells]
+            texts = [_text(cell) for cell in cells]
             for index, formula in enumerate(written):
                 if formula.data_type == "f" and not texts[index] and cells[index].data_type == "n":
                     texts[index] = UNCALCULATED
@@ -74,9 +74,10 @@ def _cells(sheet: Any) -> Iterator[Any]:
     yield from sheet.iter_rows()
 
 
-def _text(value: object) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat()
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime):  # A day with no time is kept as its midnight; only the format tells them apart.
+        return value.isoformat() if value.time() != time() or ":" in cell.number_format else value.date().isoformat()
     if isinstance(value, timedelta):
         return f"{value / timedelta(microseconds=1):.0f}us"
     if isinstance(value, float):  # A spreadsheet keeps 15 digits; the rest is binary noise.

@@ -124,3 +124,8 @@ def test_places_follow_every_kind_of_toml():
     found = Places(text).found
     keys = [("a", "b.c"), ("d", 1, 1, "e"), ("d", 2), ("t", "u", 1, "v"), ("t", "u", 1, "w", "x")]
     assert [found[key] for key in keys] == [(1, 3), (3, 16), (4, 2), (7, 1), (9, 1)]
+
+
+def test_a_duration_in_clock_form_needs_no_quotes(tmp_path):
+    bare = saved(tmp_path / "bare.toml", SHOT.replace('"12s"', "00:00:12"))
+    assert LoadedMission(bare).image == LoadedMission(saved(tmp_path / "quoted.toml", SHOT)).image

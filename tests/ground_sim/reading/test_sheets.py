@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from io import BytesIO
 
 import openpyxl
@@ -156,3 +156,13 @@ def test_an_argument_must_fit_its_type(read, tmp_path):
 def test_days_count_in_a_duration_and_a_rounded_time_carries(read):
     [task] = read(HEADER + "a,strip,003T10:00:00,2031-12-31T23:59:59.9999996Z")
     assert essence([task]) == [("a", 82 * 3600 * SECOND, parse_time("2032-01-01T00:00:00Z"))]
+
+
+def test_a_workbook_s_day_with_no_time_is_refused_and_its_midnight_is_not(tmp_path):
+    def read(start):
+        book = workbook([CELLS[0], ["a", "strip", 1, start]])
+        return LoadedMission(STRIP).read_tasks(saved(tmp_path / "tasks.xlsx", book))
+
+    assert read(datetime(2031, 3, 4))[0].pins["image_start"][0] == parse_time("2031-03-04T00:00")
+    with pytest.raises(BadInput, match="no time of day"):
+        read(date(2031, 3, 4))

@@ -67,6 +67,8 @@ def test_a_leap_second_may_have_an_offset():
     [
         (parse_time, "03/04/2031 12:00", "ambiguous"),
         (parse_time, "03/04/2031", "ambiguous"),
+        (parse_time, "4 marraskuu 2031 12:00", "not an English month"),
+        (parse_time, "2031-03-04T12:00:00Z+02:00", "only Z, UTC or an offset"),
         (parse_time, "2031-02-29T00:00:00Z", "2031 has no day 29 in month 02"),
         (parse_time, "2029-366T00:00:00", "2029 has no day 366"),
         (parse_time, "2029-000T00:00:00", "2029 has no day 000"),
