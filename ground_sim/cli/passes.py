@@ -99,6 +99,9 @@ def run(args: Namespace) -> int:
 
 
 def _roles(mission: LoadedMission, args: Namespace) -> Roles:
+    for flag, model in (("--playback-model", args.playback_model), ("--live-model", args.live_model)):
+        if model and not args.stations:
+            raise BadInput("a downlink needs a STATIONS file", place=flag)
     imaging = Activity("--image", args.image_start, args.image_stop)
     downlink = Activity("--downlink", args.downlink_start, args.downlink_stop) if args.stations else None
     roles = Roles(mission, imaging, downlink, args.model, args.playback_model, args.live_model)

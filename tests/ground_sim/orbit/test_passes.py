@@ -159,6 +159,7 @@ def test_far_from_the_epoch(start, said):
         ((*FILES, "--model", "recrod"), "did you mean 'record'"),
         ((*FILES, "--image-stop", "halt"), "name it with --image-stop"),
         ((*FILES, "--live-model", "record"), "name it with --downlink-start"),
+        ((MISSION, TLE, TARGETS, "--live-model", "live"), "--live-model: a downlink needs a STATIONS file"),
         ((*FILES, "--set", "durations=3"), "did you mean 'duration'"),
         ((*FILES, "--set", "image_number=65535"), "65536 is outside the range of u16"),
         (
