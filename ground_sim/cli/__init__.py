@@ -39,7 +39,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done; 1 for a conflict, a rejected task or a violation; 2 for bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
-    gc.set_threshold(200_000)  # Tables are millions of small objects with no cycles, not worth searching often.
+    gc.set_threshold(200_000, 100)  # Tables are millions of small objects with no cycles, not worth searching twice.
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # It was closed, and `print` would take the other one in its place.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
