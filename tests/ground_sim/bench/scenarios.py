@@ -128,6 +128,7 @@ def run(seed):
 
     campaign.run(meddle)
     client.wait(100)
+    client.status()  # If the last packet was lost, this shows the gap.
     result = campaign.result(port.sent, port.skews)
     wrong = [str(violation) for violation in result.violations]
     done = set(port.injected) | (
