@@ -24,10 +24,12 @@ def balance(g: Graph) -> int:
         while unit and not status:
             status = _phase(g, unit)
             unit //= 2
+    if status:
+        return status
     start = g.time[0]  # The start may have been pushed too.
     for v in range(g.n):
         g.time[v] -= start
-    return status
+    return OK
 
 
 def drain(g: Graph) -> None:

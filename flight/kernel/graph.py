@@ -127,7 +127,7 @@ class Graph:
 
     def _follows_start(self) -> bool:
         """Whether gaps of 0 or more lead from the start to every instruction, so that no time is negative."""
-        seen, visited = self.slot, self.visited
+        seen, visited = self.heap, self.visited
         for v in range(self.n):
             seen[v] = 0
         seen[0] = count = 1

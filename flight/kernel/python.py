@@ -64,11 +64,11 @@ class PythonKernel(Kernel):
         count = 0
         v = g.culprit
         while g.shortfall and (v != g.culprit or not count):  # Parents lead round the cycle backwards.
-            g.visited[count] = g.bound[g.parent[v]]
             count += 1
             v = g.parent_of(v)
-        for k in range(count):
-            self.bounds[k] = g.visited[count - 1 - k]
+        for k in range(count - 1, -1, -1):
+            self.bounds[k] = g.bound[g.parent[v]]
+            v = g.parent_of(v)
         return count
 
     def shortfall(self) -> int:

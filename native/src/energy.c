@@ -15,7 +15,7 @@ static int32_t bottleneck(const graph *g, int32_t from)
     int32_t amount = (g->node[from].excess < wanted) ? g->node[from].excess : wanted;
     int32_t v = g->hit;
     for (int32_t k = 0; (k < g->count) && (v != from); k++) {
-        const int32_t flow = g->arc[g->node[v].parent].flow;
+        const int32_t flow = g->arc[arc_to(g, v)].flow;
         amount = ((flow < 0) && (-flow < amount)) ? -flow : amount;
         v = parent_of(g, v);
     }
@@ -34,12 +34,13 @@ static int32_t send(graph *g, int32_t from, int32_t unit)
     if (fwdag_shift(g, LATER) != FWDAG_OK) { /* also where nothing stopped it */
         return FWDAG_OUT_OF_RANGE;
     }
+    /*@ assert stopped: g->hit != NOBODY; */
     amount = (unit == 0) ? bottleneck(g, from) : unit;
     v = g->hit;
     g->node[from].excess -= amount;
     g->node[v].excess += amount;
     for (int32_t k = 0; (k < g->count) && (v != from); k++) {
-        const int32_t a = g->node[v].parent;
+        const int32_t a = arc_to(g, v);
         g->arc[a].flow += amount;
         g->arc[g->source[a].twin].flow -= amount;
         v = parent_of(g, v);
@@ -112,9 +113,14 @@ int32_t fwdag_balance(graph *g)
             status = phase(g, unit);
         }
     }
+    if (status != FWDAG_OK) {
+        return status;
+    }
     start = g->node[0].time; /* The start may have been pushed too. */
     for (int32_t v = 0; v < g->n; v++) {
-        g->node[v].time -= start;
+        const int32_t time = g->node[v].time - start;
+        /*@ assert after_start: time >= 0; */
+        g->node[v].time = time;
     }
-    return status;
+    return FWDAG_OK;
 }

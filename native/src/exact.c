@@ -76,6 +76,7 @@ int32_t fwdag_pick(graph *g)
         if (fwdag_shift(g, side) != FWDAG_OK) { /* also where nothing stopped it */
             return FWDAG_OUT_OF_RANGE;
         }
+        /*@ assert stopped: g->hit != NOBODY; */
         u = g->hit;
         for (int32_t k = 0; (k < g->count) && (u != v); k++) {
             u = parent_of(g, u);

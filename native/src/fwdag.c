@@ -16,6 +16,9 @@ static bool begin(graph *g, int32_t *memory, int32_t cap)
     g->head->steps = 0;
     g->head->shortfall = 0;
     g->cap = cap;
+    g->count = 0;
+    g->hit = NOBODY;
+    g->floor = 0;
     return (cap >= 0) && (cap <= FWDAG_MAX_STEPS);
 }
 
@@ -80,13 +83,14 @@ int32_t fwdag_conflict(int32_t *memory, int32_t *bounds)
     }
     fwdag_open(&g, memory);
     v = g.head->culprit;
-    do { /* Parents lead round the cycle backwards. It is simple, so count <= n. */
-        g.visited[count] = g.source[g.node[v].parent].bound;
+    do { /* Parents lead round the cycle backwards. */
+        /*@ assert simple_cycle: count < g.n; */
         count++;
         v = parent_of(&g, v);
     } while (v != g.head->culprit);
-    for (int32_t k = 0; k < count; k++) {
-        bounds[k] = g.visited[(count - 1) - k];
+    for (int32_t k = count - 1; k >= 0; k--) {
+        bounds[k] = g.source[arc_to(&g, v)].bound;
+        v = parent_of(&g, v);
     }
     return count;
 }

@@ -133,7 +133,7 @@ static void fill_links_and_arcs(const graph *g, const fwdag_edge *edges)
 /* Whether gaps of 0 or more lead from the start to every instruction, so that no time is negative. */
 static bool follows_start(const graph *g)
 {
-    int32_t *const seen = g->slot;
+    int32_t *const seen = g->heap;
     int32_t count = 1;
     for (int32_t v = 0; v < g->n; v++) {
         seen[v] = 0;

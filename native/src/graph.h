@@ -1,4 +1,8 @@
-/* A loaded model and the state of a solve, laid out in the caller's memory. Private to the core. */
+/* A loaded model and the state of a solve, laid out in the caller's memory. Private to the core.
+ *
+ * A comment of the form "assert name: condition" states an invariant in ACSL. Frama-C Eva builds on it,
+ * and the fuzzer checks it, so it must be C too. docs/analysis.md says why each holds.
+ */
 #ifndef FWDAG_GRAPH_H
 #define FWDAG_GRAPH_H
 
@@ -27,7 +31,6 @@ typedef struct {
     int32_t steps;
     int32_t shortfall;
     int32_t culprit; /* an instruction on the conflict's cycle, if there is a shortfall */
-
 } graph_head;
 
 #define LOADED 0x46574431
@@ -68,8 +71,8 @@ typedef struct {
     int32_t m;
     fwdag_instruction *instruction;
     graph_link *link;
-    int32_t
-        *first; /* u's arcs are first[u] to first[u + 1] - 1; those up the model order come last, ascending */
+    /* u's arcs are first[u] to first[u + 1] - 1; those up the model order come last, ascending. */
+    int32_t *first;
     graph_arc *arc;
     graph_source *source;
     graph_node *node;
@@ -90,10 +93,18 @@ static inline int32_t direction(int32_t side)
     return 1 - (2 * side);
 }
 
+/* The arc by which the last search came to v. */
+static inline int32_t arc_to(const graph *g, int32_t v)
+{
+    const int32_t a = g->node[v].parent;
+    /*@ assert reached: a >= 0 && a < 2 * g->m; */
+    return a;
+}
+
 /* The instruction from which the last search came to v. */
 static inline int32_t parent_of(const graph *g, int32_t v)
 {
-    return g->arc[g->source[g->node[v].parent].twin].other;
+    return g->arc[g->source[arc_to(g, v)].twin].other;
 }
 
 /* graph.c */

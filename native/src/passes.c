@@ -20,9 +20,12 @@ static inline bool narrow(int32_t *zone, int32_t earliest, int32_t latest)
 {
     const int32_t low = greater(zone[0], earliest);
     const int32_t high = lesser(zone[1], latest);
+    if (low > high) {
+        return false;
+    }
     zone[0] = low;
     zone[1] = high;
-    return low <= high;
+    return true;
 }
 
 /* Zones stay within [0, FWDAG_LIMIT], where an open bound never binds and no sum overflows. */

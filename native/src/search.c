@@ -62,15 +62,18 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
 
     node[from].move = move;
     g->visited[0] = from;
-    for (int32_t k = 0; k < count; k++) { /* An instruction is listed once, so count <= n. */
+    for (int32_t k = 0; k < count; k++) {
         const int32_t u = g->visited[k];
+        /*@ assert placed: u <= last; */
         const int32_t end = g->first[u + 1];
+        const int32_t arcs = end - g->first[u];
         const int32_t moved = node[u].move;
         const int32_t reach = moved + (sign * node[u].time);
         if ((hit != NOBODY) && (moved <= floor)) { /* The rest of the list moves by the floor: not at all. */
             break;
         }
-        steps += 1 + (end - g->first[u]);
+        /*@ assert sorted_arcs: arcs >= 0; */
+        steps += 1 + arcs;
         if (steps > g->cap) {
             g->head->steps = g->cap;
             return FWDAG_CAPPED;
@@ -83,6 +86,7 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
             if (push <= ((known > floor) ? known : floor)) {
                 continue;
             }
+            /*@ assert no_negative_slack: push <= FAR; */
             node[v].parent = a;
             if (node[v].excess < 0) {
                 floor = push;
@@ -91,16 +95,21 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
             }
             node[v].move = push;
             if (known != 0) {
-                lift(g, v, push, g->slot[v]);
+                const int32_t place = g->slot[v];
+                /*@ assert in_heap: place >= 0 && place < size; */
+                lift(g, v, push, place);
             } else if (push == moved) { /* No slack: nothing can push it further, so it skips the heap. */
+                /*@ assert listed_once: count < g->n; */
                 g->visited[count] = v;
                 count++;
             } else {
+                /*@ assert listed_once: size < g->n; */
                 lift(g, v, push, size);
                 size++;
             }
         }
         if (((k + 1) == count) && (size > 0) && (node[g->heap[0]].move > floor)) {
+            /*@ assert listed_once: count < g->n; */
             g->visited[count] = g->heap[0];
             count++;
             size--;
@@ -125,11 +134,16 @@ int32_t fwdag_shift(const graph *g, int32_t side)
     const int32_t count = g->count;
     for (int32_t k = 0; k < count; k++) {
         graph_node *const node = &g->node[g->visited[k]];
-        node->time += sign * (node->move - floor);
-        node->move = 0;
-        if (node->time >= FWDAG_LIMIT) {
+        const int32_t move = node->move;
+        int32_t time = node->time;
+        /*@ assert placed: time >= 0 && time < FWDAG_LIMIT && move >= 0 && move <= FAR; */
+        time += sign * (move - floor);
+        if (time >= FWDAG_LIMIT) {
             return FWDAG_OUT_OF_RANGE;
         }
+        /*@ assert after_start: time >= 0; */
+        node->time = time;
+        node->move = 0;
     }
     return FWDAG_OK;
 }
