@@ -72,7 +72,8 @@ def test_the_files_targets_and_tests_that_a_page_names_exist(page):
 
 
 def test_every_reason_is_documented_with_its_number():
-    rows = re.findall(r"^\| (\d+) \| `(\w+)` \|", (ROOT / "docs/formats.md").read_text(), re.MULTILINE)
+    table = (ROOT / "docs/formats.md").read_text().partition("## Reasons")[2]
+    rows = re.findall(r"^\| (\d+) \| `(\w+)` \|", table, re.MULTILINE)
     defined = [(number, name) for name, number in vars(reasons).items() if name.isupper()]
     assert [(int(number), name) for number, name in rows] == sorted(defined)
     assert len(dict(defined)) == len(defined)
