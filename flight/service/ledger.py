@@ -8,6 +8,7 @@ whatever the storage does, changes its runs first and saves them after.
 from flight import reasons
 from flight.image import load_image
 from flight.journal.log import Journal
+from flight.link import messages
 from flight.link.fields import Reader, pack, pack_numbers
 from flight.link.packets import COUNTS
 from flight.planning import Grant, Planner
@@ -188,7 +189,7 @@ class Ledger:
             elif kind == _PROGRESS:
                 self._advance(Reader(data))
             elif kind == _END:
-                self._forget(Reader(data).take("ssBBHs")[0])
+                self._forget(_ended(data))
                 self.history = (self.history + [data])[-self._most_history :]
             elif kind == _RECEIPT and not len(data) % (_KEY + 1):
                 self.receipts = (self.receipts + data)[-_RECEIPTS * (_KEY + 1) :]
@@ -243,6 +244,15 @@ class Ledger:
             if old[2:4] != key[2:4] or not COUNTS // 4 <= ahead < COUNTS * 3 // 4:
                 kept += old
         return kept
+
+
+def _ended(report: bytes) -> str:
+    """The id in a task's last report. The report goes into telemetry as it is, so it must be sound."""
+    reader = Reader(report)
+    id, _, state = reader.take("ssBBHs")[:3]
+    reader.end()
+    require_integer(state, messages.DONE, messages.UNSAFE, "a final state")
+    return str(id)
 
 
 def _receipt(key: bytes, reason: int = reasons.OK) -> bytes:
