@@ -9,7 +9,6 @@
 
 #include "promises.h"
 
-#define MOST_EDGES 400
 #define ZONES 2 /* a call, after the two objectives */
 
 /* Flags. The first two mend a model, so that more changes to an input get past the load. */

@@ -2,9 +2,9 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #define OPEN (INT64_C(1) << 60)
-#define FEW 9 /* instructions: up to here, every set of them is tried */
 
 typedef struct {
     int64_t earliest[MOST];
@@ -101,6 +101,12 @@ static bool in_range(const model *of, const int64_t *ends)
     return true;
 }
 
+/* Where a bound leads. It begins where the other bound of its edge leads. */
+static int32_t end_of(const model *of, int32_t bound)
+{
+    return bound % 2 ? of->edges[bound / 2].from : of->edges[bound / 2].to;
+}
+
 void judge_conflict(const model *of, const int32_t *bounds, int32_t count, int32_t shortfall)
 {
     bool seen[MOST] = {false};
@@ -110,9 +116,9 @@ void judge_conflict(const model *of, const int32_t *bounds, int32_t count, int32
         const int32_t next = bounds[(k + 1) % count];
         assert(next >= 0 && next < 2 * of->m);
         const fwdag_edge e = of->edges[bounds[k] / 2];
-        const int32_t end = bounds[k] % 2 ? e.from : e.to;
+        const int32_t end = end_of(of, bounds[k]);
         const int32_t gap = bounds[k] % 2 ? -e.max : e.min;
-        assert(end == (next % 2 ? of->edges[next / 2].to : of->edges[next / 2].from));
+        assert(end == end_of(of, next ^ 1));
         assert(!seen[end] && gap != -FWDAG_UNBOUNDED);
         seen[end] = true;
         sum += gap;
@@ -134,27 +140,61 @@ void judge_rule(const model *of, int32_t status, const int32_t *times)
     }
 }
 
-/* A schedule is of least energy if no set of instructions gains by moving one tick later. With the
- * start in the set, that is the rest moving earlier. */
+/* Flow passes along a bound that is tight, or against flow that is there. Returns how much can. */
+static int32_t room(const model *of, const int32_t *times, const int32_t *flow, int32_t bound)
+{
+    const fwdag_edge e = of->edges[bound / 2];
+    const int32_t against = bound % 2 ? flow[bound / 2] : -flow[bound / 2];
+    return times[e.to] - times[e.from] == (bound % 2 ? e.max : e.min) ? INT32_MAX : against;
+}
+
+/* Sends what it can from `source` to the nearest fall in power, by Edmonds and Karp. */
+static void augment(const model *of, const int32_t *times, int32_t *flow, int32_t *excess, int32_t source)
+{
+    int32_t queue[MOST] = {source};
+    int32_t width[MOST] = {0};
+    int32_t by[MOST];
+    int32_t count = 1;
+    int32_t u = source;
+    width[source] = excess[source];
+    for (int32_t k = 1; excess[u] >= 0; u = queue[k++]) {
+        for (int32_t bound = 0; bound < 2 * of->m; bound++) {
+            const int32_t v = end_of(of, bound);
+            if (end_of(of, bound ^ 1) == u && width[v] == 0 && room(of, times, flow, bound) > 0) {
+                width[v] = MIN(width[u], room(of, times, flow, bound));
+                by[v] = bound;
+                queue[count++] = v;
+            }
+        }
+        assert(k < count); /* Otherwise all that were reached would gain by moving later together. */
+    }
+    const int32_t amount = MIN(width[u], -excess[u]);
+    excess[source] -= amount;
+    excess[u] += amount;
+    for (; u != source; u = end_of(of, by[u] ^ 1)) {
+        flow[by[u] / 2] += by[u] % 2 ? -amount : amount;
+    }
+}
+
+/* A schedule is of least energy if tight bounds can carry all the rises in power to the falls. */
 static void judge_least(const model *of, const int32_t *times)
 {
-    for (int32_t set = 1; set < 1 << of->n; set++) {
-        int32_t moved[FEW];
-        int32_t gain = 0;
-        for (int32_t v = 0; v < of->n; v++) {
-            moved[v] = times[v] + (set >> v & 1);
-            gain += (set >> v & 1) * of->instructions[v].power_step;
+    int32_t flow[MOST_EDGES] = {0};
+    int32_t excess[MOST];
+    for (int32_t v = 0; v < of->n; v++) {
+        excess[v] = of->instructions[v].power_step;
+    }
+    for (int32_t v = 0; v < of->n; v++) {
+        while (excess[v] > 0) {
+            augment(of, times, flow, excess, v);
         }
-        assert(gain <= 0 || !keeps_bounds(of, moved));
     }
 }
 
 void judge_energy(const model *of, int32_t status, const int32_t *times)
 {
     if (status == FWDAG_OK) {
-        if (of->n <= FEW) {
-            judge_least(of, times);
-        }
+        judge_least(of, times);
         return;
     }
     zones z;

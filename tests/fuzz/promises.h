@@ -7,6 +7,7 @@
 #include "fwdag.h"
 
 #define MOST 127 /* instructions */
+#define MOST_EDGES 400
 
 typedef struct {
     int32_t n;

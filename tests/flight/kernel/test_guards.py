@@ -21,7 +21,7 @@ REFUSED_MODELS = [
     ([(0, POWER_LIMIT), (0, 0)], EDGE, reasons.OUT_OF_RANGE),
     ([(0, -(2**31)), (0, 0)], EDGE, reasons.OUT_OF_RANGE),
     ([(0, POWER_LIMIT - 1), (0, 1)], EDGE, reasons.OUT_OF_RANGE),
-    *[(PLAIN, [(*ends, 0, 1)], reasons.INVALID) for ends in [(-1, 1), (2, 1), (0, -1), (0, 2), (1, 1)]],
+    *[(PLAIN, [*EDGE, (*ends, 0, 1)], reasons.INVALID) for ends in [(-1, 1), (2, 1), (0, -1), (0, 2), (1, 1)]],
     *[(PLAIN, [(0, 1, low, 1)], reasons.OUT_OF_RANGE) for low in (LIMIT, -LIMIT, UNBOUNDED, -(2**31))],
     *[(PLAIN, [(0, 1, 0, high)], reasons.OUT_OF_RANGE) for high in (LIMIT, -LIMIT, -UNBOUNDED, 2**31 - 1)],
     (PLAIN, [(0, 1, -1, 1)], reasons.INVALID),
