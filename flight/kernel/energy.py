@@ -39,8 +39,14 @@ def drain(g: Graph) -> None:
 
 def _loosen(g: Graph) -> int:
     """Leaves some play in each gap of a long model, which keeps moves local."""
-    length = g.time[g.n - 1]
-    return OK if g.n <= _SHORT_MODEL or length >= LIMIT // 8 else settle(g, length // (2 * g.n))
+    play = g.time[g.n - 1]
+    if g.n <= _SHORT_MODEL or play >= LIMIT // 8:
+        return OK
+    count = 2 * g.n
+    while count:
+        count //= 2
+        play //= 2
+    return settle(g, play)
 
 
 def _supply(g: Graph) -> None:

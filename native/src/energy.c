@@ -83,11 +83,14 @@ static void supply(const graph *g)
  */
 static int32_t loosen(graph *g)
 {
-    const int32_t length = g->node[g->n - 1].time;
-    if ((g->n <= SHORT_MODEL) || (length >= (FWDAG_LIMIT / 8))) {
+    int32_t play = g->node[g->n - 1].time;
+    if ((g->n <= SHORT_MODEL) || (play >= (FWDAG_LIMIT / 8))) {
         return FWDAG_OK;
     }
-    return fwdag_settle(g, length / (2 * g->n));
+    for (int32_t count = 2 * g->n; count > 0; count /= 2) { /* Small processors cannot divide by 2n. */
+        play /= 2;
+    }
+    return fwdag_settle(g, play);
 }
 
 /* Turns the earliest schedule into one of least energy, and leaves the flows that prove it.

@@ -1,6 +1,8 @@
 /* Validates a model and lays it out in the caller's memory. */
 #include "graph.h"
 
+#define SEEN (-1)
+
 int32_t fwdag_memory_words(int32_t n, int32_t m)
 {
     const bool fits = (n >= 1) && (n <= FWDAG_MAX_COUNT) && (m >= 0) && (m <= FWDAG_MAX_COUNT);
@@ -50,108 +52,109 @@ static int32_t copy_instructions(const graph *g, const fwdag_instruction *instru
     return (total[0] == -total[1]) ? FWDAG_OK : FWDAG_INVALID;
 }
 
-/* Validates the edges. Leaves in first[v] and slot[v] the first arc of v and the first link up to v. */
+/* Validates the edges. Leaves v's first arc in first[v] and heap[v], and the first link up to v in slot[v].
+ */
 static int32_t count_edges(const graph *g, const fwdag_edge *edges)
 {
+    const int32_t n = g->n;
+    const int32_t m = g->m;
+    int32_t *const above = g->heap;
+    int32_t *const below = g->slot;
     int32_t arcs = 0;
     int32_t links = 0;
-    for (int32_t v = 0; v < g->n; v++) {
-        g->heap[v] = 0;
-        g->slot[v] = 0;
+    for (int32_t v = 0; v < n; v++) {
+        above[v] = 0;
+        below[v] = 0;
     }
-    for (int32_t e = 0; e < g->m; e++) {
-        const int32_t from = edges[e].from;
-        const int32_t to = edges[e].to;
-        if ((from < 0) || (from >= g->n) || (to < 0) || (to >= g->n) || (from == to)) {
+    for (int32_t e = 0; e < m; e++) {
+        const fwdag_edge *const edge = &edges[e];
+        const int32_t low = lesser(edge->from, edge->to);
+        const int32_t high = greater(edge->from, edge->to);
+        if ((low < 0) || (high >= n) || (low == high)) {
             return FWDAG_INVALID;
         }
-        if ((!within(edges[e].min, FWDAG_LIMIT) && (edges[e].min != -FWDAG_UNBOUNDED)) ||
-            (!within(edges[e].max, FWDAG_LIMIT) && (edges[e].max != FWDAG_UNBOUNDED))) {
+        if ((!within(edge->min, FWDAG_LIMIT) && (edge->min != -FWDAG_UNBOUNDED)) ||
+            (!within(edge->max, FWDAG_LIMIT) && (edge->max != FWDAG_UNBOUNDED))) {
             return FWDAG_OUT_OF_RANGE;
         }
-        g->heap[(from < to) ? from : to]++;
-        g->slot[(from < to) ? to : from]++;
+        above[low]++;
+        below[high]++;
     }
-    for (int32_t v = 0; v < g->n; v++) {
-        const int32_t below = g->slot[v];
+    for (int32_t v = 0; v < n; v++) {
+        const int32_t count = below[v];
+        const int32_t degree = count + above[v];
         g->first[v] = arcs;
-        g->slot[v] = links;
-        arcs += below + g->heap[v];
-        links += below;
+        above[v] = arcs;
+        below[v] = links;
+        arcs += degree;
+        links += count;
     }
-    g->first[g->n] = arcs;
+    g->first[n] = arcs;
     return FWDAG_OK;
 }
 
 /* A counting sort. Until it is replaced, a link's `low` holds the number of the edge. */
 static void sort_links(const graph *g, const fwdag_edge *edges)
 {
-    for (int32_t e = 0; e < g->m; e++) {
-        const int32_t high = (edges[e].from < edges[e].to) ? edges[e].to : edges[e].from;
-        g->link[g->slot[high]].low = e;
-        g->slot[high]++;
+    const int32_t m = g->m;
+    for (int32_t e = 0; e < m; e++) {
+        int32_t *const next = &g->slot[greater(edges[e].from, edges[e].to)];
+        const int32_t k = *next;
+        *next = k + 1;
+        g->link[k].low = e;
     }
-}
-
-static void set_arc(const graph *g, int32_t a, int32_t other, int32_t later, int32_t earlier)
-{
-    g->arc[a].other = other;
-    g->arc[a].gap[LATER] = (later == -FWDAG_UNBOUNDED) ? NO_GAP : later;
-    g->arc[a].gap[EARLIER] = (earlier == -FWDAG_UNBOUNDED) ? NO_GAP : earlier;
-    g->arc[a].flow = 0;
 }
 
 static void fill_links_and_arcs(const graph *g, const fwdag_edge *edges)
 {
-    int32_t *const next = g->slot;
-    for (int32_t v = 0; v < g->n; v++) {
-        next[v] = g->first[v];
-    }
-    for (int32_t k = 0; k < g->m; k++) {
+    const int32_t m = g->m;
+    int32_t *const next = g->heap;
+    for (int32_t k = 0; k < m; k++) {
         graph_link *const link = &g->link[k];
         const int32_t e = link->low;
-        const bool up = edges[e].from < edges[e].to;
-        const int32_t low = up ? edges[e].from : edges[e].to;
-        const int32_t high = up ? edges[e].to : edges[e].from;
-        const int32_t rising = next[low];
-        const int32_t falling = next[high];
-        next[low]++;
-        next[high]++;
-        link->low = 2 * low;
-        link->high = (2 * high) + g->instruction[high].prefer;
-        link->min = up ? edges[e].min : -edges[e].max;
-        link->max = up ? edges[e].max : -edges[e].min;
-        set_arc(g, rising, high, link->min, -link->max);
-        set_arc(g, falling, low, -link->max, link->min);
-        g->source[rising].twin = falling;
-        g->source[falling].twin = rising;
-        g->source[rising].bound = (2 * e) + (up ? 0 : 1);
-        g->source[falling].bound = (2 * e) + (up ? 1 : 0);
+        const int32_t from = edges[e].from;
+        const int32_t to = edges[e].to;
+        const int32_t min = edges[e].min;
+        const int32_t max = edges[e].max;
+        const int32_t forth = (min == -FWDAG_UNBOUNDED) ? NO_GAP : min;
+        const int32_t back = (max == FWDAG_UNBOUNDED) ? NO_GAP : -max;
+        const int32_t a = next[from];
+        const int32_t b = next[to];
+        next[from] = a + 1;
+        next[to] = b + 1;
+        g->arc[a] = (graph_arc){to, {forth, back}, 0};
+        g->arc[b] = (graph_arc){from, {back, forth}, 0};
+        g->source[a] = (graph_source){b, 2 * e};
+        g->source[b] = (graph_source){a, (2 * e) + 1};
+        if (from < to) {
+            *link = (graph_link){2 * from, (2 * to) + g->instruction[to].prefer, min, max};
+        } else {
+            *link = (graph_link){2 * to, (2 * from) + g->instruction[from].prefer, -max, -min};
+        }
     }
 }
 
 /* Whether gaps of 0 or more lead from the start to every instruction, so that no time is negative. */
 static bool follows_start(const graph *g)
 {
-    int32_t *const seen = g->heap;
+    const int32_t n = g->n;
+    int32_t *const mark = g->heap; /* It holds numbers of arcs, so none is SEEN yet. */
     int32_t count = 1;
-    for (int32_t v = 0; v < g->n; v++) {
-        seen[v] = 0;
-    }
-    seen[0] = 1;
+    mark[0] = SEEN;
     g->visited[0] = 0;
-    for (int32_t k = 0; k < count; k++) { /* An instruction is listed once, so count <= n. */
+    for (int32_t k = 0; (k < count) && (count < n); k++) { /* An instruction is listed once. */
         const int32_t u = g->visited[k];
-        for (int32_t a = g->first[u]; a < g->first[u + 1]; a++) {
-            const int32_t v = g->arc[a].other;
-            if ((g->arc[a].gap[LATER] >= 0) && (seen[v] == 0)) {
-                seen[v] = 1;
-                g->visited[count] = v;
+        const int32_t end = g->first[u + 1];
+        for (int32_t a = g->first[u]; a < end; a++) {
+            const graph_arc *const arc = &g->arc[a];
+            if ((arc->gap[LATER] >= 0) && (mark[arc->other] != SEEN)) {
+                mark[arc->other] = SEEN;
+                g->visited[count] = arc->other;
                 count++;
             }
         }
     }
-    return count == g->n;
+    return count == n;
 }
 
 int32_t fwdag_load(int32_t *memory, int32_t words, const fwdag_instruction *instructions, int32_t n,

@@ -87,6 +87,16 @@ typedef struct {
     int32_t floor; /* and how far */
 } graph;
 
+static inline int32_t greater(int32_t a, int32_t b)
+{
+    return (a > b) ? a : b;
+}
+
+static inline int32_t lesser(int32_t a, int32_t b)
+{
+    return (a < b) ? a : b;
+}
+
 /* 1 for LATER and -1 for EARLIER. */
 static inline int32_t direction(int32_t side)
 {

@@ -5,16 +5,6 @@
  */
 #include "graph.h"
 
-static int32_t greater(int32_t a, int32_t b)
-{
-    return (a > b) ? a : b;
-}
-
-static int32_t lesser(int32_t a, int32_t b)
-{
-    return (a < b) ? a : b;
-}
-
 /* Intersects a zone with [earliest, latest], and tells whether anything is left. */
 static inline bool narrow(int32_t *zone, int32_t earliest, int32_t latest)
 {

@@ -52,7 +52,8 @@ def c_figures():
     yield Figure("C core: heap and static data", data + zeroed, "bytes", 0)
     costs = c_costs(*case_models()["imaging_standby"])
     yield Figure("C solve of `imaging_standby` by rule", costs["rule"], "instructions", 5000)
-    for call, name in (("energy", "C solve of it by energy"), ("zones", "C zones of it"), ("load", "C load of it")):
+    yield Figure("The same, with its load", costs["load"] + costs["rule"], "instructions", 5000)
+    for call, name in (("energy", "C solve of it by energy"), ("zones", "C zones of it")):
         yield Figure(name, costs[call], "instructions")
 
 

@@ -80,7 +80,7 @@ def gaps_of(model, times, grants):
 def can_be_ordered(sequences):
     """Whether model order within ticks, and release before take, leave some order of the commands."""
     before = []
-    for id, model, times in sequences:
+    for id, _, times in sequences:
         before += [((id, u), (id, v)) for u, v in combinations(range(len(times)), 2) if times[u] == times[v]]
     for device in "xyz":
         users = sorted((hold(m, t, device), id, m.devices[device]) for id, m, t in sequences if device in m.devices)
