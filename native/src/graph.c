@@ -1,8 +1,6 @@
 /* Validates a model and lays it out in the caller's memory. */
 #include "graph.h"
 
-#define SEEN (-1)
-
 int32_t fwdag_memory_words(int32_t n, int32_t m)
 {
     const bool fits = (n >= 1) && (n <= FWDAG_MAX_COUNT) && (m >= 0) && (m <= FWDAG_MAX_COUNT);
@@ -138,17 +136,17 @@ static void fill_links_and_arcs(const graph *g, const fwdag_edge *edges)
 static bool follows_start(const graph *g)
 {
     const int32_t n = g->n;
-    int32_t *const mark = g->heap; /* It holds numbers of arcs, so none is SEEN yet. */
+    int32_t *const unseen = g->heap; /* The end of each instruction's arcs: above 0 if it has any. */
     int32_t count = 1;
-    mark[0] = SEEN;
+    unseen[0] = 0;
     g->visited[0] = 0;
     for (int32_t k = 0; (k < count) && (count < n); k++) { /* An instruction is listed once. */
         const int32_t u = g->visited[k];
         const int32_t end = g->first[u + 1];
         for (int32_t a = g->first[u]; a < end; a++) {
             const graph_arc *const arc = &g->arc[a];
-            if ((arc->gap[LATER] >= 0) && (mark[arc->other] != SEEN)) {
-                mark[arc->other] = SEEN;
+            if ((arc->gap[LATER] >= 0) && (unseen[arc->other] != 0)) {
+                unseen[arc->other] = 0;
                 g->visited[count] = arc->other;
                 count++;
             }
