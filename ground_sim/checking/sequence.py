@@ -136,7 +136,8 @@ class TaskCheck:
             if unseen:
                 first, last = instructions[0], instructions[-1]
                 if first.opcode is None and first.name in unseen.latest:
-                    starts = [*starts, (unseen.latest[first.name][0], len(self._rows))]
+                    taken = unseen.latest[first.name][0] + self._tolerance  # It may be as late as a command.
+                    starts = [*starts, (taken, len(self._rows))]
                 if last.opcode is None and last.name in unseen.earliest:
                     ends = [*ends, (unseen.earliest[last.name][0], -1)]
             if starts and ends and min(starts)[0] < FAR // 2 and max(ends)[0] > -FAR // 2:

@@ -53,3 +53,17 @@ def test_a_device_that_a_marker_switches_off_is_not_left_on(kinds):
 def test_markers_that_no_command_confines_must_still_agree(kinds, most, wanted):
     edges = [("a", "x", ""), ("x", "y", "min = 1"), ("y", "z", "min = 1"), ("x", "z", f"max = {most}")]
     assert kinds(model_text(edges, {"a": "opcode = 1", "x": "", "y": "", "z": ""}), {"a": 0}) == wanted
+
+
+@pytest.mark.parametrize(
+    ("off", "tolerance", "wanted"), [(10, 0, []), (11, 0, ["overlap"]), (12, 2, []), (13, 2, ["overlap"])]
+)
+def test_a_marker_may_wait_within_the_tolerance_for_a_late_release(tmp_path, off, tolerance, wanted):
+    steps = {"on": 'opcode = 1, device = "d", watts = 1', "off": 'opcode = 1, device = "d", watts = 0'}
+    text = model_text([("on", "off", "")], steps)
+    text += model_text([("on", "off", "exactly = 10")], steps | {"on": 'device = "d", watts = 1'}, name="n")
+    mission = LoadedMission(saved(tmp_path / "m.toml", text)).source
+    sent = [(0, "a", "m", "on"), (off, "a", "m", "off"), (20, "b", "n", "off")]
+    rows = [Row(time * SECOND, *names, 1, ()) for time, *names in sent]
+    tasks = [SourceTask("a", "m", {}, {}), SourceTask("b", "n", {}, {})]
+    assert [each.kind for each in check(mission, tasks, rows, tolerance=tolerance * SECOND).violations] == wanted
