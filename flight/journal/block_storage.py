@@ -7,8 +7,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-__all__ = ["BlockStorage"]
-
 
 class BlockStorage:
     """Takes over a whole device that has MicroPython's extended block interface, half for each bank.

@@ -6,8 +6,6 @@ import sys
 from flight import reasons
 from flight.refusal import Refusal, require_integer
 
-__all__ = ["FileStorage"]
-
 _MAGIC = b"FWDF"
 _LABEL_BYTES = 8  # the magic, and the size of a bank as a u32
 _BLANK = b"\xff" * 512

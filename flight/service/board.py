@@ -9,8 +9,6 @@ if TYPE_CHECKING:
 
     from flight.service.ports import Sink, Storage
 
-__all__ = ["serve"]
-
 _BURST = 32  # bytes that a UART's FIFO or buffer takes without waiting
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from flight.service.ports import Sink
 
 _BURST = 16  # instructions in one call
-_ATTEMPTS = 5  # at a device's last command
+_ATTEMPTS = 5  # at a device's switch-off
 _RETRY_US = 1000000
 
 
@@ -86,7 +86,8 @@ class Dispatcher:
             if holder in waiting:
                 return self._abort(run, reasons.DEVICE_HELD)
             if holder.due() > now:
-                return self._postpone(run, reasons.DEVICE_HELD, now, holder.due())
+                reason = reasons.LATE if self._late(run, now) else reasons.DEVICE_HELD
+                return self._postpone(run, reason, now, holder.due())
             run = holder
             waiting.append(run)
             holder = self._holder(run)
@@ -94,7 +95,7 @@ class Dispatcher:
         if index == NONE:
             self._ledger.end(run)
             return self._channel.send(messages.TASK_CHANGED, run.report())
-        if run.timed(index) and not run.reason and now - run.times[index] > self._ledger.tolerance:
+        if self._late(run, now):
             self._postpone(run, reasons.LATE, now, now)
             if run.reason or run.head != index or run.times[index] > now or self._ledger.runs[run.task.id] is not run:
                 return None  # Otherwise it goes now: looking at the clock again might find it late for ever.
@@ -103,6 +104,9 @@ class Dispatcher:
         self._pass(run, index, now if run.reason else run.times[index])
         self._ledger.save([run])
         return None
+
+    def _late(self, run: Run, now: int) -> bool:
+        return run.timed(run.head) and not run.reason and now - run.times[run.head] > self._ledger.tolerance
 
     def _holder(self, run: Run) -> "Run | None":
         """The run that must first release the device which this one is about to take."""
@@ -165,12 +169,14 @@ class Dispatcher:
         self._channel.send(messages.DISPATCHED, pack("BBq", result, run.tries, planned) + row(run, index, time))
         if result:
             run.abort(result, index)
-        if result and run.releases(index):
+        if result and run.switches_off(index):
             if run.tries < _ATTEMPTS - 1:
                 run.tries += 1
                 if result == reasons.COMMAND_FAILED:
                     run.retry_at = time + max(_RETRY_US // self._ledger.tick_us, 1)
                 return
+            run.unsafe = 1
+        elif result and run.leaves_on(index):
             run.unsafe = 1
         late = time - planned > self._ledger.tolerance
         self._pass(run, index, time if late or run.reason else planned)

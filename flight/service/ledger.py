@@ -73,7 +73,7 @@ class Ledger:
     def switch(self, image: bytes, key: bytes) -> None:
         planner = self._plan_for(image)
         entries = pack("By", _IMAGE, image) + _receipt(key)
-        self._require_room(entries)
+        self._require_room([entries, bytes(_RECEIPTS * (_KEY + 1)), b""])  # The next image must fit beside it.
         self._require_written(entries)
         self._use(image, planner)
         self._apply(Reader(_receipt(key)))
@@ -81,7 +81,7 @@ class Ledger:
     def admission(self, data: bytes, grant: Grant, displaced: "list[bytes]") -> bytes:
         """The entries that end the displaced tasks and grant this one, if the storage has room for them."""
         entries = b"".join(pack("By", _END, report) for report in displaced) + _plan(data, grant)
-        self._require_room(entries)
+        self._require_room([entries], self._snapshot([]))
         return entries
 
     def cancellation(self, run: Run) -> bytes:
@@ -134,21 +134,28 @@ class Ledger:
     def end(self, run: Run) -> None:
         self._note(pack("By", _END, run.report()))
 
-    def compact(self) -> bool:
+    def compact(self, pending: int = 0) -> bool:
+        """The oldest reports give way where the state, with `pending` bytes more, would pass 5/8 of a bank."""
         try:
-            self.journal.rewrite(self._snapshot())
+            excess = self._cost(self._snapshot(self.history)) + pending - self.journal.size // 8 * 5
+            while excess > 0 and self.history:
+                excess -= len(self.history.pop(0))
+            self.journal.rewrite(self._snapshot(self.history))
             self.failing = False
-        except OSError:
-            self.failing = True
+        except (OSError, MemoryError):
+            self.failing = self.journal.stale = True
         return not self.failing
 
     def _note(self, entries: bytes) -> None:
         self._write(entries)
         self._apply(Reader(entries))
 
-    def _require_room(self, entries: bytes) -> None:
-        """The state may fill half a bank. The other half is for the records that follow it."""
-        size = self.journal.cost(entries) + sum(self.journal.cost(body) for body in self._snapshot())
+    def _cost(self, bodies: "Iterable[bytes]") -> int:
+        return sum(self.journal.cost(body) for body in bodies)
+
+    def _require_room(self, new: "Iterable[bytes]", kept: "Iterable[bytes]" = ()) -> None:
+        """The image and the tasks may fill half a bank. The rest is for reports, and the records that follow."""
+        size = self._cost(pack("q", 0) + entries for entries in new) + self._cost(kept)
         if size > self.journal.size // 2:
             raise Refusal(reasons.JOURNAL_FULL, "the journal would need banks of %d bytes" % (2 * size))
 
@@ -159,7 +166,7 @@ class Ledger:
     def _write(self, entries: bytes) -> bool:
         body = pack("q", self._now()) + entries
         for _ in range(2):  # After a failure, the other bank is tried.
-            if not self.journal.takes(body) and not self.compact():
+            if not self.journal.takes(body) and not self.compact(self.journal.cost(body)):
                 break
             try:
                 self.journal.append(body)
@@ -168,14 +175,14 @@ class Ledger:
                 self.failing = True
         return False
 
-    def _snapshot(self) -> "Iterator[bytes]":
+    def _snapshot(self, history: "list[bytes]") -> "Iterator[bytes]":
         stamp = pack("q", self._now())
         if self.image:
             yield stamp + pack("By", _IMAGE, self.image)
         if self.receipts:
             yield stamp + pack("By", _RECEIPT, self.receipts)
-        for at in range(0, len(self.history), 8):
-            yield stamp + b"".join(pack("By", _END, report) for report in self.history[at : at + 8])
+        for at in range(0, len(history), 8):
+            yield stamp + b"".join(pack("By", _END, report) for report in history[at : at + 8])
         for run in self.runs.values():
             yield stamp + _plan(run.task.data, run) + _progress(run, run.reason)
 

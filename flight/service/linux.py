@@ -35,9 +35,9 @@ def main(arguments: "list[str]") -> int:
         options = _options(arguments)
         numbers = {name: _number(name, options[name]) for name in ("capacity", "apid") if name in options}
         sink, link = _sink(options.get("sink")), _link(options)
-        storage = FileStorage(options["journal"], size=_number("bank", options.get("bank", "65536")))
+        storage = _storage(options["journal"], _number("bank", options.get("bank", "65536")))
         service = Service(SystemClock(), storage, link, sink, **numbers)  # type: ignore[arg-type]
-    except (ValueError, OSError, Refusal) as error:
+    except (ValueError, Refusal) as error:
         print("flight.service.linux: %s" % error, file=sys.stderr)
         return 2
     try:
@@ -70,6 +70,13 @@ def _number(name: str, text: str) -> int:
         raise ValueError("--%s needs a whole number, not %r" % (name, text))
 
 
+def _storage(path: str, size: int) -> FileStorage:
+    try:
+        return FileStorage(path, size=size)
+    except OSError as error:  # MicroPython's does not name the file.
+        raise ValueError("cannot open %s: %s" % (path, error))
+
+
 def _link(options: "dict[str, str]") -> "Link":
     if "device" in options and "listen" in options:
         raise ValueError("give --device or --listen, not both")
@@ -96,7 +103,17 @@ def _sink(name: "str | None") -> "Sink":
         raise ValueError("--sink %s is not a MODULE:FUNCTION that can be imported: %s" % (name, error))
     if not callable(sink):
         raise ValueError("--sink %s is not a function" % name)
-    return sink
+
+    def send(command: Command) -> object:
+        try:
+            return sink(command)
+        except Exception as error:  # Telemetry says only that the command failed.
+            print(
+                "flight.service.linux: %s of task %s failed: %r" % (command.name, command.task, error), file=sys.stderr
+            )
+            return False
+
+    return send
 
 
 def _print(command: Command) -> None:

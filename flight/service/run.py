@@ -12,6 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from flight.parts import Edge
+
 NONE = 0xFFFF  # in place of an instruction's index
 AT_ONCE = -(1 << 62)
 
@@ -29,7 +31,7 @@ class Run(Grant):
     culprit = NONE  # the instruction at which it began to
     tries = 0  # of the next shutdown, so far in vain
     repeats = 0  # shutdowns that were sent again
-    unsafe = 0  # 1 if a shutdown was given up
+    unsafe = 0  # 1 if a command that a device needed was given up
     retry_at = AT_ONCE  # not in the journal, like the next two
     moved = False  # the journal has older times
     head = NONE  # the next instruction
@@ -84,21 +86,33 @@ class Run(Grant):
         device = None if self.reason or self.head == NONE else self.model.instructions[self.head].device
         return None if device is None or self.owns(device) else device
 
-    def releases(self, index: int) -> bool:
-        """Whether an instruction is the last on a device that the task has."""
+    def switches_off(self, index: int) -> bool:
+        """Whether a command is the switch-off of a device that the task has, and so may be sent again."""
         device = self.model.instructions[index].device
-        return device is not None and self.owns(device) and self.model.devices[device][-1] == index
+        return device is not None and self.owns(device) and self._switch_off(device) == index
+
+    def leaves_on(self, index: int) -> bool:
+        """Whether a command's device stays on if it fails, since no switch-off follows it."""
+        device = self.model.instructions[index].device
+        return device is not None and self._switch_off(device) == NONE and self._draw(device) > 0
 
     def due(self) -> int:
-        """When `head` runs. An abort waits only for the constant minima that count from what did run."""
+        """When `head` runs. An abort waits only for the minima that count from what did run.
+
+        It leaves out their parameters, unless a device switches itself off: nothing can hasten that.
+        """
         if self.head == NONE:
             return AT_ONCE
         if not self.reason:
             return self.times[self.head]
-        due = self.retry_at
-        for source, target, least in self._orders():
+        due, head = self.retry_at, self.model.instructions[self.head]
+        by_itself = head.opcode is None and head.device and self.model.devices[head.device][-1] == self.head
+        for source, target, edge in self._orders():
             if target == self.head and self.did(source):
-                due = max(due, self.times[source] + least)
+                least = edge.min or 0
+                if edge.min_parameter and by_itself and self.model.instructions[source].device == head.device:
+                    least += self.task.values[edge.min_parameter]
+                due = max(due, self.times[source] + max(least, 0))
         return due
 
     def report(self, reason: int = 0, note: str = "") -> bytes:
@@ -108,32 +122,62 @@ class Run(Grant):
             state = messages.DROPPED
         elif self.head != NONE:
             state = messages.ABORTING if self.reason else messages.RUNNING if started else messages.QUEUED
+        elif self.unsafe or any(self._draw(device) for device in self.model.devices):
+            state = messages.UNSAFE
         else:
-            state = messages.UNSAFE if self.unsafe else messages.ABORTED if self.reason else messages.DONE
+            state = messages.ABORTED if self.reason else messages.DONE
         if self.culprit != NONE:
             note = self.model.instructions[self.culprit].name
         return pack("ssBBHs", self.task.id, self.model.name, state, reason or self.reason, self.repeats, note)
 
     def _shutdowns(self) -> "list[int]":
-        """On each device that it has: what lowers the draw further, and the last. Then the markers before those."""
+        """On each device that it has: what lowers the draw further, the switch-off, and the last.
+
+        Then the markers before those, except one that stands for the effect of a command which is left out.
+        """
         instructions = self.model.instructions
         left = []
+        markers = [index for index, each in enumerate(instructions) if each.opcode is None and each.device is None]
         for device, indices in self.model.devices.items():
             if self.owns(device):
                 reached = max(index for index in indices if self.did(index))
-                draw = instructions[reached].milliwatts
-                for index in indices:
-                    if index > reached and (instructions[index].milliwatts < draw or index == indices[-1]):
+                draw, follows = instructions[reached].milliwatts, True
+                for index in indices[indices.index(reached) + 1 :]:
+                    if instructions[index].milliwatts < draw or index in (self._switch_off(device), indices[-1]):
                         draw = instructions[index].milliwatts
                         left.append(index)
-        for source, target, _ in sorted(self._orders(), reverse=True):
-            marker = instructions[source].opcode is None and instructions[source].device is None
-            if marker and target in left and source not in left and not self.did(source):
+                    if instructions[index].opcode is not None:
+                        follows = index in left
+                    elif follows:
+                        markers.append(index)
+        for source, target in sorted((order[:2] for order in self._orders()), reverse=True):
+            if source in markers and target in left and source not in left and not self.did(source):
                 left.append(source)
         return left
 
-    def _orders(self) -> "Iterator[tuple[int, int, int]]":
-        """The source, target and constant minimum of each edge that orders them."""
+    def _switch_off(self, device: str) -> int:
+        """A device's last command, whatever markers follow. It has none if that command raises its draw."""
+        found, draw = NONE, 0
+        for index in self.model.devices[device]:
+            instruction = self.model.instructions[index]
+            if instruction.opcode is not None:
+                found = index if instruction.milliwatts <= draw else NONE
+            draw = instruction.milliwatts
+        return found
+
+    def _draw(self, device: str) -> int:
+        """What a device comes to draw if it gets no more commands."""
+        indices = self.model.devices[device]
+        draw, follows = 0, self.did(indices[0])
+        for index in indices:
+            if self.model.instructions[index].opcode is not None:
+                follows = self.did(index)
+            if follows:
+                draw = self.model.instructions[index].milliwatts
+        return draw
+
+    def _orders(self) -> "Iterator[tuple[int, int, Edge]]":
+        """Each edge that orders its instructions, after their indices."""
         for edge in self.model.edges:
             if edge.orders():
-                yield self.model.index(edge.source), self.model.index(edge.target), max(edge.min or 0, 0)
+                yield self.model.index(edge.source), self.model.index(edge.target), edge

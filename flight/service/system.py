@@ -6,8 +6,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-__all__ = ["SystemClock"]
-
 _time: "Any" = __import__("time")  # The two Pythons give it different members.
 _POLL_US = 5000
 

@@ -74,6 +74,7 @@ class Telecommands:
             refusal = caught
         except MemoryError:
             refusal = Refusal(reasons.NO_ROOM, "out of memory")
+            self._ledger.journal.stale = True  # It may have a record that never took effect.
         if subtype in (messages.SWITCH, messages.SUBMIT, messages.CANCEL):
             self._ledger.refused(key, refusal.reason)
         return _conflicts(refusal), pack("H", refusal.reason) + refusal.detail[:300].encode()

@@ -8,8 +8,7 @@ import gc
 import json
 import sys
 
-from flight.journal.block_storage import BlockStorage
-from flight.service import Service
+from flight.service import BlockStorage, Service
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

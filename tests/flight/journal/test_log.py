@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from flight import Refusal, reasons
 from flight.journal import file_storage
-from flight.journal.block_storage import BlockStorage
-from flight.journal.file_storage import FileStorage
 from flight.journal.log import Journal
+from flight.service import BlockStorage, FileStorage
 from ground_sim.bench.rig import PowerCut, Rig
 
 

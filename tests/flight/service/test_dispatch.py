@@ -118,6 +118,13 @@ def test_no_task_takes_a_device_that_is_still_being_shut_down():
     assert bench.got()[:6] == [("lamp_on", 0), *tries, ("lamp_on", 12_000), ("lamp_off", 22_000)]
 
 
+def test_a_task_that_is_overdue_anyway_does_not_blame_the_holder():
+    bench = running(5000)
+    bench.submit(shot("b", 20_000))
+    bench.stall(3_600_000)
+    assert bench.end("b") == ("dropped", reasons.LATE)
+
+
 def test_a_task_that_missed_its_start_moves_to_another_gap_or_is_dropped():
     bench = Bench()
     for task in (lamp("free", 0, window=60_000), lamp("fixed", 12_000), lamp("missed", -20_000)):

@@ -1,10 +1,14 @@
 """The ready entry points. tests/ground_sim/bench/test_real_time.py runs the Linux one whole."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
-from flight.journal.block_storage import BlockStorage
 from flight.link.packets import TELECOMMAND, Deframer, frame, seal
-from flight.service import board, linux
+from flight.planning import Command
+from flight.service import BlockStorage, linux, serve
 from ground_sim.bench.rig import PowerCut, Rig
 from ground_sim.bench.telemetry import decode
 
@@ -36,7 +40,7 @@ def test_it_listens_on_loopback_unless_told_otherwise(monkeypatch, listen, addre
         ("--journal j --device missing", "cannot open missing"),
         ("--journal j --device notes", "not a serial device"),
         ("--journal notes", "notes is not a journal"),
-        ("--journal no/folder", "no/folder"),
+        ("--journal no/folder", "cannot open no/folder"),
     ],
 )
 def test_bad_options_are_named(monkeypatch, tmp_path, capsys, words, cause):
@@ -46,6 +50,23 @@ def test_bad_options_are_named(monkeypatch, tmp_path, capsys, words, cause):
     assert linux.main(words.split()) == 2
     assert cause in capsys.readouterr().err
     assert (tmp_path / "notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize("python", ["python", "micropython"])
+def test_each_public_name_is_imported_only_when_it_is_asked_for(python):
+    script = """import sys, flight.service as service
+inner = ("journal.block_storage", "journal.file_storage", "service.board", "service.system")
+print(any("flight." + name in sys.modules for name in inner), hasattr(service, "nothing"))
+from flight.service import BlockStorage, FileStorage, SystemClock, serve
+print(*(getattr(service, name).__name__ for name in service.__all__))"""
+    command = [Path(sys.executable).with_name(python), "-c", script]
+    printed = subprocess.check_output(command, cwd=Path(__file__).parents[3], text=True)
+    assert printed == "False False\nBlockStorage FileStorage Service SystemClock serve\n"
+
+
+def test_a_sink_that_raises_has_failed_and_the_cause_is_printed(capsys):
+    assert linux._sink("math:sqrt")(Command(0, "t", "m", "on", 1, ())) is False
+    assert "on of task t failed: TypeError" in capsys.readouterr().err
 
 
 class Uart:
@@ -77,7 +98,7 @@ class Uart:
 def test_a_board_answers_on_its_uart():
     uart = Uart(frame(seal(TELECOMMAND | 7, 1, bytes([0x20, 17, 1, 0, 0]))))
     with pytest.raises(PowerCut):
-        board.serve(uart, BlockStorage(Rig(2, 1, 7).flash), print, apid=7)
+        serve(uart, BlockStorage(Rig(2, 1, 7).flash), print, apid=7)
     deframer = Deframer(100)
     deframer.heard = uart.sent
     assert [decode(packet, 7).kind for packet in iter(deframer.take, None)] == ["booted", "alive"]

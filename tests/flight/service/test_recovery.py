@@ -1,12 +1,15 @@
 """Resets, and a storage that is full, failing or damaged."""
 
+import itertools
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flight import Mission, Refusal, reasons
-from flight.journal.block_storage import BlockStorage
 from flight.journal.log import Journal
+from flight.service import BlockStorage
+from flight.service.ledger import Ledger
 from ground_sim.compiling.image import dump_image
 from tests.flight.builders import pulse
 from tests.flight.service.bench import MODELS, Bench, chain, lamp, refusal, shot
@@ -117,6 +120,52 @@ def test_a_full_journal_refuses_more_and_runs_all_that_it_took():
     assert {bench.end(id) for id in taken} == {("done", 0)}
     large = Mission([pulse("x" * 200 + str(number), "d", 1) for number in range(12)])
     assert refusal(bench.load, dump_image(large)).reason == reasons.JOURNAL_FULL
+
+
+def test_the_reports_of_ended_tasks_never_fill_the_journal():
+    bench = Bench(blocks=2)
+    ids = [f"{number:0200}" for number in range(40)]
+    for number, id in enumerate(ids):
+        bench.submit(lamp(id, number * 20_000))
+        assert bench.end(id) == ("done", 0)
+    bench.reset()
+    assert (bench.status().journal, bench.task(ids[-2]).state) == (0, "done")
+
+
+@pytest.mark.parametrize("length", [120, 180, 240])
+def test_an_image_that_fitted_can_always_be_replaced(length):
+    bench = Bench(blocks=2)
+    for count in itertools.count(1):
+        try:
+            bench.load(dump_image(Mission([pulse("x" * length + str(number), "d", 1) for number in range(count)])))
+        except Refusal as error:
+            assert (error.reason, count * length > 1100) == (reasons.JOURNAL_FULL, True)
+            break
+    bench.load(dump_image(Mission(MODELS)))
+    assert bench.submit(lamp("a", 0))
+
+
+def exhausted(*_):
+    raise MemoryError
+
+
+def test_a_compaction_that_runs_out_of_memory_is_a_failed_write(monkeypatch):
+    bench = Bench()
+    with monkeypatch.context() as patch:
+        patch.setattr(Ledger, "_snapshot", exhausted)
+        assert refusal(bench.submit, lamp("a", 0)).reason == reasons.NO_ROOM
+        assert bench.status().journal == reasons.STORAGE_FAILED
+    bench.wait(2)
+    assert bench.status().journal == 0
+
+
+def test_a_task_that_was_refused_for_want_of_memory_does_not_come_back(monkeypatch):
+    bench = Bench()
+    with monkeypatch.context() as patch:
+        patch.setattr(Ledger, "_grant", exhausted)
+        assert refusal(bench.submit, lamp("a", 0)).reason == reasons.NO_ROOM
+    bench.reset()
+    assert bench.task("a") is None
 
 
 def test_one_failed_write_does_no_harm():

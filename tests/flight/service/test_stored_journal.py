@@ -4,10 +4,9 @@ import shutil
 from pathlib import Path
 
 from flight import reasons
-from flight.journal.file_storage import FileStorage
 from flight.link import messages
 from flight.link.fields import pack
-from flight.service import Service
+from flight.service import FileStorage, Service
 from ground_sim.bench.telemetry import telecommand
 from tests.flight.service.bench import Bench
 

@@ -5,12 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flight import Mission, Refusal, reasons
-from flight.journal.block_storage import BlockStorage
 from flight.link import messages
 from flight.link.fields import pack
 from flight.link.packets import COUNTS, frame
 from flight.planning import Task
-from flight.service import Service
+from flight.service import BlockStorage, Service
 from ground_sim.bench.telemetry import task_data, telecommand
 from ground_sim.compiling.image import dump_image
 from tests.flight.builders import named

@@ -2,8 +2,7 @@
 
 import gc
 
-from flight.journal.block_storage import BlockStorage
-from flight.service import Service
+from flight.service import BlockStorage, Service
 
 BLOCK = 4096
 BLOCKS = 8
