@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flight import Refusal, reasons
-from flight.planning import Command, Planner, Task
+from flight.planning import Command, Grant, Planner, Task
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
 from ground_sim.clock import from_utc
@@ -62,6 +62,14 @@ def plan(
         if not from_utc(date(YEARS.start, 1, 1), 0) <= row.time < from_utc(date(YEARS.stop, 1, 1), 0):
             raise BadInput(f"task {row.task}: {row.name} would fall outside the years {YEARS[0]} to {YEARS[-1]}", file)
     return Plan(mission, tasks, planner, rejections, rows, check(mission.source, tasks, rows, tick=mission.clock.tick))
+
+
+def planner_of(mission: LoadedMission, grants: Iterable[Grant]) -> Planner:
+    """A planner that holds what was granted elsewhere, to ask for its table or its zones."""
+    planner = Planner(mission.flight)
+    for grant in grants:
+        planner._add(grant)
+    return planner
 
 
 def admission_order(tasks: list[SourceTask]) -> list[SourceTask]:

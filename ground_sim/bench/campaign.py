@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flight import Refusal, reasons
 from flight.limits import LIMIT
 from flight.link.messages import APID
-from flight.planning import Grant, Planner, Task
+from flight.planning import Grant, Task
 from ground_sim.bench.client import Client
 from ground_sim.bench.devices import track, with_markers
 from ground_sim.bench.faults import Faults
@@ -16,14 +16,16 @@ from ground_sim.bench.simulation import Sent, Simulation
 from ground_sim.bench.telemetry import Telemetry, report_of
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Violation
-from ground_sim.clock import MICROSECOND, SECOND
-from ground_sim.planning import Plan, flight_task, rows_of
+from ground_sim.clock import MICROSECOND, SECOND, seconds
+from ground_sim.errors import warn
+from ground_sim.planning import Plan, flight_task, planner_of, rows_of
 from ground_sim.records import Row, SourceTask
 from ground_sim.wording.conflicts import rejection_text
 
 Progress = Callable[[int], object]  # is told how many tasks are behind
 
 _LEAD = 86_400 * SECOND  # from the start of a simulation to its first task
+_LONG_WAIT = 600 * SECOND  # for a board's first task; a longer one gets a warning
 _EVENTS = ("booted", "task_changed", "stepped", "journal_changed", "replanned")
 
 
@@ -77,6 +79,10 @@ def run_on_port(
     """Run them on a real board. With `start_in`, all are moved so that the first starts that long from now."""
     with Client(url, baud=baud, apid=apid) as client:
         campaign = Campaign(client, plan, start_in)
+        wait = min(_starts(plan).values(), default=0) - client.now() * plan.mission.clock.tick
+        if start_in is None and wait > _LONG_WAIT:
+            ahead = seconds(wait // SECOND * SECOND)
+            warn(f"the first task is {ahead} ahead of the board's clock; --start-in 10s would move them all")
         campaign.run(progress or abs)
     sent, skews = [], [0]
     for packet in client.telemetry:
@@ -84,7 +90,10 @@ def run_on_port(
             skews.append(skews[-1] + packet.step_us * MICROSECOND)
         elif packet.kind == "dispatched" and packet.command.task in campaign.accepted:
             sent.append(Sent(rows_of([packet.command], plan.mission.clock.tick)[0], not packet.reason, skews[-1]))
-    return campaign.result(sent, skews)
+    result = campaign.result(sent, skews)
+    if client._gaps and result.violations:
+        warn("the telemetry has a gap, so a command that is missing may have gone out unheard")
+    return result
 
 
 def _starts(plan: Plan) -> dict[str, int]:
@@ -185,9 +194,17 @@ class Campaign:
             self._grants[task.id] = grant
 
     def _settled(self, task: Task, pieces: list[Telemetry]) -> bool:
-        """Whether another try at the answer could tell no more of the grant."""
+        """Whether another try at the answer could tell no more of the grant.
+
+        Once a task is due it may be solved again, and then the rows of two tries are not of one plan.
+        """
         report = report_of(task.id, pieces)
-        return report is not None and (report.state != "queued" or self._grant(task, pieces) is not None)
+        if report is None or report.state != "queued":
+            return report is not None
+        rows = {each.command for each in pieces if each.kind == "row" and each.command.task == task.id}
+        now = max(each.time_us for each in pieces) * MICROSECOND // self._mission.clock.tick
+        grant = self._grant(task, pieces)
+        return grant is not None and len(rows) == len(grant.times) and now < min(grant.times)
 
     def _grant(self, task: Task, answer: list[Telemetry]) -> Grant | None:
         """None unless the answer has the task as queued, and all its rows."""
@@ -202,10 +219,7 @@ class Campaign:
 
     def _table(self, grants: list[Grant]) -> list[Row]:
         """The rows of the service's grants, in execution order."""
-        planner = Planner(self._mission.flight)
-        for grant in grants:
-            planner._add(grant)
-        return rows_of(planner.table(), self._mission.clock.tick)
+        return rows_of(planner_of(self._mission, grants).table(), self._mission.clock.tick)
 
     def _judge_table(self, grants: list[Grant], outcomes: dict[str, Outcome], skews: list[int]) -> list[Violation]:
         """A task that left its plan gave up its holds, which a task uplinked later may have: it is judged alone."""

@@ -1,6 +1,7 @@
 """Sends telecommands, and keeps the telemetry for a test to assert on."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +15,7 @@ from flight.refusal import require_integer, require_name
 from ground_sim.bench.ports import Port, SerialPort
 from ground_sim.bench.simulation import Simulation
 from ground_sim.bench.telemetry import FINAL, MAX_TELEMETRY, Telemetry, decode, report_of, task_data, telecommand
+from ground_sim.errors import BadInput
 from ground_sim.loading import LoadedMission
 from ground_sim.reading.times import parse_time
 
@@ -34,7 +36,7 @@ class Client:
 
     def __init__(
         self,
-        port: str | Port | None = None,
+        port: str | Path | Port | None = None,
         *,
         target: str = "python",
         start: str = "2030-01-01T00:00:00Z",
@@ -44,9 +46,10 @@ class Client:
     ) -> None:
         require_integer(apid, 0, 2046, "the APID")
         if port is None:
-            port = Simulation(target, parse_time(start), apid=apid)
+            with _as_value_error():
+                port = Simulation(target, parse_time(start), apid=apid)
         self.telemetry: list[Telemetry] = []
-        self._port = SerialPort(port, baud) if isinstance(port, str) else port
+        self._port = SerialPort(str(port), baud) if isinstance(port, str | Path) else port
         self._apid = apid
         self._timeout = timeout
         self._deframer = Deframer(MAX_TELEMETRY)
@@ -68,7 +71,8 @@ class Client:
         """Uplink a mission file, an image file or an image's bytes, and switch to it. A reset restarts it."""
         image = mission if isinstance(mission, bytes) else Path(mission).read_bytes()
         if not isinstance(mission, bytes) and not image.startswith(MAGIC):
-            image = LoadedMission(mission).image
+            with _as_value_error():
+                image = LoadedMission(mission).image
         for left in reversed(range(min(self._port.attempts, _UPLOADS))):
             try:
                 for offset in range(0, len(image), _PART):
@@ -207,6 +211,15 @@ class Client:
         self.telemetry.append(packet)
         if packet.kind == "task_changed":
             self._note_ends([packet])
+
+
+@contextmanager
+def _as_value_error() -> Iterator[None]:
+    """`BadInput` is not public, so a user's test could not name it."""
+    try:
+        yield
+    except BadInput as error:
+        raise ValueError(str(error)) from None
 
 
 def _commands(answer: list[Telemetry]) -> list[Command]:

@@ -53,13 +53,18 @@ def with_markers(sent: list[Sent], grants: list[Grant], outcomes: Mapping[str, O
     for grant in grants:
         id = grant.task.id
         for indices in grant.model.devices.values():
-            taken, slip, skew = outcomes[id].state == "done", 0, 0
+            done = outcomes[id].state == "done"
+            follows, slip, skew, own = done, 0, 0, list[Sent]()
             for index in indices:
                 instruction, time = grant.model.instructions[index], grant.times[index] * tick
                 if command := seen.get((id, instruction.name)):
-                    taken, slip, skew = True, command.row.time - time, command.skew
-                elif instruction.opcode is None and taken and (outcomes[id].state == "done" or index == indices[-1]):
-                    markers.append(Sent(Row(time + slip, id, grant.model.name, instruction.name, 0, ()), True, skew))
+                    follows, slip, skew = command.works, command.row.time - time, command.skew
+                    own = own if done or not follows else []  # An abort may have cut the earlier gaps short.
+                elif instruction.opcode is not None:
+                    follows = done
+                elif follows:
+                    own.append(Sent(Row(time + slip, id, grant.model.name, instruction.name, 0, ()), True, skew))
+            markers += own
     return sorted([*markers, *sent], key=lambda each: each.row.time - each.skew) if markers else sent
 
 

@@ -30,4 +30,5 @@ def fwdag_bench(pytestconfig: pytest.Config) -> Iterator[Client]:
             with contextlib.suppress(Refusal):  # It has just ended.
                 client.cancel(id)
         for id in left:
-            client.wait_for(id)
+            with contextlib.suppress(KeyError):  # It ended unheard, and a switch has forgotten it.
+                client.wait_for(id)

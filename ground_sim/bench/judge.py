@@ -5,12 +5,14 @@ It shares no code with the service, and trusts none of its bookkeeping: a report
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ground_sim.bench.simulation import Sent
 from ground_sim.checking.checker import check
 from ground_sim.checking.rules import Rules
-from ground_sim.checking.verdict import Hold, Violation
+from ground_sim.checking.verdict import Violation
+from ground_sim.clock import seconds
 from ground_sim.records import SourceMission, SourceTask
 
 
@@ -44,29 +46,16 @@ def judge(
         violations += _against_report(task.id, outcomes.get(task.id), own[task.id], rules)
 
     # A failed switch-on may have worked; a failed shutdown has not. Repeats were judged above.
-    last = {each.row[1:4]: rank for rank, each in enumerate(sent) if each.works or not _releases(each, rules)}
+    last = {each.row[1:4]: rank for rank, each in enumerate(sent) if each.works or not _repeatable(each, rules)}
     rows = [sent[rank].row._replace(time=sent[rank].row.time - sent[rank].skew) for rank in sorted(last.values())]
-    aborted = [id for id, outcome in outcomes.items() if outcome.state in ("aborted", "unsafe")]
+    aborted = {id for id, outcome in outcomes.items() if outcome.state in ("aborted", "unsafe")}
     real = [_in_real_time(task, own[task.id], skews) for task in tasks]
+    for task in real:
+        if task.id in aborted:
+            violations += _early(task, own[task.id], rules[outcomes[task.id].model], mission.tolerance)
     verdict = check(mission, real, rows, tolerance=mission.tolerance, aborted=aborted)
-    for violation in verdict.violations:
-        if violation.kind in ("overlap", "handover"):
-            if any(_overlaps(violation.task, holds, mission.tolerance, len(rows)) for holds in verdict.holds.values()):
-                violations.append(violation)
-        elif violation.kind != "left_on":  # `_devices` knows which commands failed.
-            violations.append(violation)
-    return violations
-
-
-def _overlaps(task: str, holds: list[Hold], tolerance: int, rows: int) -> bool:
-    """Whether a task's hold surely overlaps another. An end that is a marker is only known to the tolerance."""
-
-    def ends(hold: Hold) -> tuple[tuple[int, int], tuple[int, int]]:
-        start = hold.start + tolerance * (hold.start_rank >= rows), hold.start_rank
-        return start, (hold.end - tolerance * (hold.end_rank < 0), hold.end_rank)
-
-    own, others = ([ends(hold) for hold in holds if (hold.task == task) == mine] for mine in (True, False))
-    return any(first[0] < second[1] and second[0] < first[1] for first in own for second in others)
+    # `_devices` knows which commands failed, and so what is left on.
+    return violations + [violation for violation in verdict.violations if violation.kind != "left_on"]
 
 
 def _against_report(id: str, outcome: Outcome | None, sent: list[Sent], rules: dict[str, Rules]) -> Iterator[Violation]:
@@ -81,7 +70,7 @@ def _against_report(id: str, outcome: Outcome | None, sent: list[Sent], rules: d
     names = [each.row.name for each in sent]
     again = [each for place, each in enumerate(sent) if each.row.name in names[:place]]
     for count, each in enumerate(again, 1):
-        if not (outcome and _releases(each, rules) and count <= outcome.repeats and state != "done"):
+        if not (outcome and _repeatable(each, rules) and count <= outcome.repeats and state != "done"):
             yield Violation("repeated", id, f"{each.row.name} is repeated", (each.row,))
 
     failed = next((place for place, each in enumerate(sent) if not each.works), None)
@@ -92,24 +81,64 @@ def _against_report(id: str, outcome: Outcome | None, sent: list[Sent], rules: d
 
 
 def _devices(id: str, sent: list[Sent], failed: int | None, rules: Rules) -> Iterator[Violation]:
-    """After a failure only shutdowns go out, and every device that was taken gets its last command."""
-    for place, each in enumerate(sent):
-        instruction = rules.commands.get(each.row.name)
-        if instruction and failed is not None and place > failed:
-            steps = rules.devices.get(instruction.device or "", [])
-            before = steps[: steps.index(instruction)] if steps else []
-            if not before or (instruction != steps[-1] and instruction.milliwatts >= max(s.milliwatts for s in before)):
-                yield Violation("unreported", id, f"{each.row.name} went out after a failure", (each.row,))
+    """After a failure only shutdowns go out, and every device that was taken ends with no draw."""
+    for each in sent[failed + 1 :] if failed is not None else ():
+        if each.row.name in rules.commands and not _may_shut_down(each.row.name, rules):
+            yield Violation("unreported", id, f"{each.row.name} went out after a failure", (each.row,))
+    tried, worked = {each.row.name for each in sent}, {each.row.name for each in sent if each.works}
     for device, steps in rules.devices.items():
-        taken = any(each.row.name == step.name for each in sent for step in steps[:-1])
-        released = any(each.row.name == steps[-1].name and each.works for each in sent)
-        if taken and not released and steps[-1].opcode is not None:
-            yield Violation("left_on", id, f"{device} is left on: it never got {steps[-1].name}")
+        commands = [step for step in steps if step.opcode is not None]
+        if not commands or commands[-1].name in worked or tried.isdisjoint(step.name for step in commands):
+            continue
+        # It may be stuck before any command that it lacks, from the last one that surely worked on.
+        sure = max((place for place, step in enumerate(steps) if step.name in worked), default=-1)
+        stuck = steps[0].opcode is None and sure < 0 and steps[steps.index(commands[0]) - 1].milliwatts > 0
+        for command, following in pairwise(commands):
+            if steps.index(command) >= sure and command.name in tried:
+                stuck = stuck or steps[steps.index(following) - 1].milliwatts > 0
+        if stuck:
+            yield Violation("left_on", id, f"{device} is left on: it never got {commands[-1].name}")
 
 
-def _releases(sent: Sent, rules: dict[str, Rules]) -> bool:
-    devices = rules[sent.row.model].devices.values() if sent.row.model in rules else ()
-    return any(steps[-1].name == sent.row.name for steps in devices)
+def _early(task: SourceTask, sent: list[Sent], rules: Rules, tolerance: int) -> Iterator[Violation]:
+    """An abort excuses no command that came too soon. Only a shutdown may skip a pin, or a minimum's parameter."""
+    first = {each.row.name: each.row._replace(time=each.row.time - each.skew) for each in reversed(sent)}
+    for name, (earliest, _) in task.pins.items():
+        if name in first and first[name].time < earliest and not _may_shut_down(name, rules):
+            yield Violation("pin", task.id, f"{name} is {seconds(earliest - first[name].time)} before its pin")
+    for number, source, target, low, parameter, _, _ in rules.edges:
+        if source in first and target in first and rules.model.edges[number].orders:
+            least = low + (task.values[parameter] if parameter and not _may_shut_down(target, rules) else 0)
+            gap = first[target].time - first[source].time
+            if gap < least - tolerance:
+                cause = f"edge {source} -> {target} is {seconds(gap)}, below its min of {seconds(least)}"
+                yield Violation("edge", task.id, cause, edge=number)
+
+
+def _may_shut_down(name: str, rules: Rules) -> bool:
+    """Whether an abort may send a command: it is a switch-off, or draws less than something before it."""
+    return _switches_off(name, rules) or any(
+        step.name == name and step.milliwatts < max(before.milliwatts for before in steps[:place])
+        for steps in rules.devices.values()
+        for place, step in enumerate(steps)
+        if place
+    )
+
+
+def _repeatable(sent: Sent, rules: dict[str, Rules]) -> bool:
+    return sent.row.model in rules and _switches_off(sent.row.name, rules[sent.row.model])
+
+
+def _switches_off(name: str, rules: Rules) -> bool:
+    """Whether a command is the last on its device, and does not raise its draw."""
+    return any(
+        step.name == name
+        and step.milliwatts <= steps[place - 1].milliwatts
+        and all(later.opcode is None for later in steps[place + 1 :])
+        for steps in rules.devices.values()
+        for place, step in enumerate(steps)
+        if place
+    )
 
 
 def _in_real_time(task: SourceTask, sent: list[Sent], skews: Sequence[int]) -> SourceTask:

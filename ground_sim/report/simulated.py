@@ -4,10 +4,10 @@ from collections import Counter
 from itertools import accumulate
 
 from flight import reasons
-from flight.planning import Planner
 from ground_sim.bench.result import Result
 from ground_sim.bench.wording import cause_text
 from ground_sim.clock import MICROSECOND, seconds
+from ground_sim.planning import planner_of
 from ground_sim.records import Row
 from ground_sim.report.content import Content, Entry, Power, Sent
 from ground_sim.report.page import page
@@ -42,9 +42,7 @@ def simulation_page(result: Result) -> str:
 
 def _entries(result: Result) -> list[Entry]:
     mission = result.mission
-    planner = Planner(mission.flight)  # It is asked only for the zones of what the service granted.
-    for each in result.grants:
-        planner._add(each)
+    planner = planner_of(mission, result.grants)
     failed = set(result.failed)
     executed: dict[str, list[tuple[Row, bool]]] = {}
     for place, row in enumerate(result.executed):

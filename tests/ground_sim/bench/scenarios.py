@@ -34,8 +34,8 @@ CAUSES = {
 }
 
 
-def random_model(name, random):
-    """Edges around a hidden schedule, with markers, standby levels and rigid edges. Returns its text and size."""
+def random_model(name, fallback, random):
+    """Edges around a hidden schedule, with markers, standby, rigid edges and a parameter. Returns text and size."""
     count = random.randint(2, 8)
     times = sorted(random.randrange(16) * 500 for _ in range(count))
     keys = [[f"opcode = {place}"] if random.random() < 0.85 else [] for place in range(count)]
@@ -46,8 +46,11 @@ def random_model(name, random):
         if size <= len(free):
             places, free = sorted(free[:size]), free[size:]
             pairs |= set(itertools.pairwise(places))
-            for place in places:
-                watts = 0 if place == places[-1] else random.choice([5, 20, 20, 0])
+            draws = [random.choice([5, 20, 20, 0]) for _ in places[1:]] + [0]
+            last = max((step for step, place in enumerate(places) if keys[place]), default=0)
+            if last:  # Otherwise the device has no switch-off, and an abort must leave it on.
+                draws[last] = min(draws[last - 1 : last + 1])
+            for place, watts in zip(places, draws, strict=True):
                 keys[place] += [f'device = "{device}"', f"watts = {watts}"]
     edges = []
     for source, target in sorted(pairs):
@@ -56,15 +59,22 @@ def random_model(name, random):
         bounds = random.choice(
             [f'exactly = "{gap}ms"', f'min = "{low}ms"', *2 * [f'min = "{low}ms", max = "{high}ms"']]
         )
+        if target == count - 1 or random.random() < 0.1:
+            bounds = random.choice([bounds, 'min = "p"', 'exactly = "p"'])
         edges.append(f'{{ from = "i{source}", to = "i{target}", {bounds} }}')
     lines = [f"i{place} = {{ {', '.join(each)} }}" for place, each in enumerate(keys)]
     objective = random.choice(["rule", "rule", "energy"])
     head = [f"[models.{name}]", f'objective = "{objective}"', f"edges = [{', '.join(edges)}]"]
+    head += ['parameters = { p = "time" }'] * any('"p"' in edge for edge in edges)
+    head += [f'fallback = "{fallback}"'] * bool(fallback)
     return "\n".join([*head, f"[models.{name}.instructions]", *lines, ""]), count
 
 
 def random_plan(random):
-    models = {name: random_model(name, random) for name in "mno"[: random.randint(1, 3)]}
+    names = "mno"[: random.randint(1, 3)]
+    models = {
+        name: random_model(name, random.choice([None, *names[at + 1 :]]), random) for at, name in enumerate(names)
+    }
     tick, tolerance = random.choice([("1ms", "50ms"), ("1ms", "50ms"), ("10ms", "200ms"), ("500ms", "0s")])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "mission.toml")
@@ -76,7 +86,11 @@ def random_plan(random):
         earliest = START + random.randrange(20, 100) * 500 * MILLISECOND
         window = earliest, earliest + random.choice([0, 0, 2, 10, 60]) * SECOND
         pins = {f"i{random.randrange(models[model][1])}": window}
-        tasks.append(SourceTask(f"t{number}", model, pins, {}, random.choice([0, 0, 1, 2])))
+        if random.random() < 0.2:
+            pins.setdefault(f"i{random.randrange(models[model][1])}", (earliest - 4 * SECOND, window[1] + 4 * SECOND))
+        length = random.randrange(8) * 500 * MILLISECOND
+        values = {name: length for each in mission.source.chain(model) for name in each.parameters}
+        tasks.append(SourceTask(f"t{number}", model, pins, values, random.choice([0, 0, 1, 2])))
     return plan(mission, tasks)
 
 
@@ -137,6 +151,10 @@ def run(seed):
     for id, outcome in result.outcomes.items():
         if outcome.reason not in (reasons.OK, reasons.DISPLACED) and not CAUSES.get(outcome.reason, set()) & done:
             wrong.append(f"task {id} ended for reason {outcome.reason}, which nothing caused")
+    priorities = {task.id: task.priority for task in planned.tasks}
+    for id, outcome in result.outcomes.items():
+        if outcome.reason == reasons.DISPLACED and priorities[outcome.note] <= priorities[id]:
+            wrong.append(f"task {id} was displaced by {outcome.note}, which is no higher")
     steps = [event.step_us * 1000 for event in result.events if event.kind == "stepped"]
     if not client._gaps and steps != [
         after - before for before, after in zip(port.skews, port.skews[1:], strict=False)

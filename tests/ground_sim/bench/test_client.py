@@ -40,6 +40,18 @@ def test_the_client_does_not_need_pytest():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+def test_what_cannot_be_used_raises_a_built_in_error(tmp_path):
+    (tmp_path / "m.toml").write_text("tick = ")
+    with pytest.raises(OSError, match="cannot open"):
+        Client(tmp_path / "missing")
+    with pytest.raises(ValueError, match="target"):
+        Client(target="pascal")
+    with pytest.raises(ValueError):
+        Client(start="soon")
+    with Client() as client, pytest.raises(ValueError, match=r"m\.toml"):
+        client.load(tmp_path / "m.toml")
+
+
 def test_waiting_has_an_end(tmp_path):
     (tmp_path / "image").write_bytes(LoadedMission(STRIP).image)
     with Client(start="2031-03-04T00:00:00Z") as client:

@@ -9,7 +9,7 @@ from flight.link.fields import Reader
 from flight.service import dispatcher, replanning
 from flight.service.dispatcher import Dispatcher
 from flight.service.ledger import Ledger
-from flight.service.run import NONE, Run
+from flight.service.run import AT_ONCE, NONE, Run
 from ground_sim.bench.rig import BLOCK
 from tests.ground_sim.bench import power_cuts, scenarios
 
@@ -22,6 +22,11 @@ def test_300_scenarios_break_no_promise():
         total += seen
     causes = (reasons.LATE, reasons.COMMAND_FAILED, reasons.UNCERTAIN, reasons.CANCELLED, reasons.CLOCK_STEPPED)
     assert all(total[name] for name in ("done 0", "replanned", "repeats", *(f"aborted {cause}" for cause in causes)))
+
+
+def test_the_rows_of_two_plans_are_not_pieced_into_one_grant():
+    """In this scenario a task is solved again between two answers, and the link loses part of each."""
+    assert scenarios.run(8943)[0] == []
 
 
 def test_power_is_cut_at_every_write():
@@ -40,7 +45,7 @@ def test_power_is_cut_at_every_byte_of_the_records_around_a_command():
     assert reasons.UNCERTAIN in [each.reason for each in power_cuts.run(*cuts[-2])[0].outcomes.values()]
 
 
-SAVE, SETTLE, SHUTDOWNS = Ledger.save, Dispatcher._settle, Run._shutdowns
+SAVE, SETTLE, SHUTDOWNS, DUE = Ledger.save, Dispatcher._settle, Run._shutdowns, Run.due
 
 
 def save_no_intent(ledger, runs):
@@ -66,6 +71,11 @@ BREAKS = {
         [(Dispatcher, "_holder", lambda *_: None), (replanning, "_keep_to_gaps", lambda *_: None)],
     ),
     "a retransmission acts again": ("it was refused, yet", [(Ledger, "result_of", lambda *_: None)]),
+    "an abort waits for nothing": ("below its min", [(Run, "due", lambda run: AT_ONCE if run.reason else DUE(run))]),
+    "a marker is taken for the switch-off": (
+        "is left on",
+        [(Run, "_switch_off", lambda run, at: run.model.devices[at][-1])],
+    ),
     "it aborts for nothing": ("nothing caused", [(Dispatcher, "_send", lambda d, run, _: d._abort(run, reasons.LATE))]),
 }
 

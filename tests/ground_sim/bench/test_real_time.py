@@ -16,8 +16,11 @@ import pytest
 
 from flight.planning import Task
 from ground_sim.bench import Client
+from ground_sim.bench.campaign import Campaign, run_on_port
+from ground_sim.bench.ports import SerialPort
 from ground_sim.cli import main
-from ground_sim.errors import BadInput
+from ground_sim.loading import LoadedMission
+from ground_sim.planning import plan
 
 ROOT = Path(__file__).parents[3]
 # The tolerance is wide, so that a busy machine changes no outcome.
@@ -85,7 +88,7 @@ def test_simulate_drives_a_port_over_a_pseudo_terminal(python, cable, tmp_path, 
 
 def connect(port):
     for _ in range(600):
-        with suppress(BadInput):
+        with suppress(OSError):
             return Client(f"socket://127.0.0.1:{port}")
         time.sleep(0.05)
     raise AssertionError("the service does not listen")
@@ -107,6 +110,30 @@ def test_a_running_task_survives_a_kill_and_the_journal_suits_both_pythons(first
         client.cancel("a")
         assert client.wait_for("a").state == "aborted"
         assert process.stdout.readline().split()[1:3] == ["a", "off"]
+
+
+def test_a_client_outlasts_a_restart_of_the_board_but_not_its_end(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with service("micropython", tmp_path, "--listen", str(port)):
+        client = connect(port)
+        client.status()
+    with client:
+        with service("micropython", tmp_path, "--listen", str(port)):
+            assert client.status().tasks == 0
+        monkeypatch.setattr(SerialPort, "patience", 0.2)
+        with pytest.raises(OSError, match="went away"):
+            client.status()
+
+
+def test_tasks_far_ahead_of_the_board_get_a_warning(cable, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(Campaign, "run", lambda *_: None)
+    (tmp_path / "m.toml").write_text(MISSION)
+    (tmp_path / "t.csv").write_text("id,model,on,length\na,blink,2999-01-01T00:00:00Z,1")
+    mission = LoadedMission(tmp_path / "m.toml")
+    with service("micropython", tmp_path, "--device", cable[1]):
+        run_on_port(plan(mission, mission.read_tasks(tmp_path / "t.csv")), cable[0])
+    assert "ahead of the board's clock; --start-in" in capsys.readouterr().err
 
 
 def test_a_second_service_cannot_share_a_journal(cable, tmp_path):

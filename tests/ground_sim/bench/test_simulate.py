@@ -4,7 +4,13 @@ import json
 
 import pytest
 
+from ground_sim.bench import Client
+from ground_sim.bench.campaign import Campaign
+from ground_sim.bench.simulation import Simulation
 from ground_sim.cli import main
+from ground_sim.clock import SECOND
+from ground_sim.loading import LoadedMission
+from ground_sim.planning import plan
 from tests.ground_sim.bench.long_run import STRIP, hold_to_plan
 
 
@@ -98,3 +104,28 @@ def test_bad_options_are_named(tmp_path, capsys, monkeypatch, words, cause):
     monkeypatch.chdir(tmp_path)
     assert main(["simulate", str(STRIP), strips(tmp_path, 1), *words.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_marker_does_not_switch_off_a_device_that_refused_its_command(tmp_path):
+    (tmp_path / "m.toml").write_text(
+        '[models.m]\nedges = [{ from = "on", to = "off", min = 1 }, { from = "off", to = "cool", min = 1 }]\n'
+        '[models.m.instructions]\non = { opcode = 1, device = "d", watts = 10 }\n'
+        'off = { opcode = 2, device = "d", watts = 0 }\ncool = { device = "d", watts = 0 }\n'
+    )
+    (tmp_path / "t.csv").write_text("id,model,on\nt,m,2030-01-01T00:00:00Z\n")
+    mission = LoadedMission(tmp_path / "m.toml")
+    port = Simulation("python", 1_893_455_000 * SECOND)
+    campaign = Campaign(Client(port), plan(mission, mission.read_tasks(tmp_path / "t.csv")), None)
+    port._schedule = [(1, "failed_commands")] * 5
+    campaign.run(abs)
+    result = campaign.result(port.sent, port.skews)
+    assert (result.outcomes["t"].state, result.devices["d"].milliwatts) == ("unsafe", 10_000)
+    assert [each.kind for each in result.violations] == ["left_on"]
+
+
+def test_tasks_that_compete_by_priority_run_as_planned_when_all_fit_on_board(tmp_path, capsys):
+    rows = [f"p{n},strip,{n * 7 % 4},2030-01-01T00:{n * 11 % 15:02}:{n * 17 % 60:02}Z,{10 + n}" for n in range(30)]
+    tasks = strips(tmp_path, 0, *rows)
+    planned = run(capsys, "plan", STRIP, tasks)[1]
+    assert {task["status"] for task in planned["tasks"]} == {"scheduled", "rejected"}
+    assert run(capsys, "simulate", STRIP, tasks, "--resets", "9")[1]["executed"] == planned["commands"]
