@@ -1,4 +1,4 @@
-"""The ground tools. Only the `fwdag` command is public; these modules may change in any release.
+"""The ground tools. Only the `fwdag` command and `ground_sim.bench` are public; the rest may change.
 
 Data flows reading -> compiling -> planning (by `flight`) -> checking -> wording and writing.
 Times here are integer nanoseconds; what `flight` is handed or hands back is in ticks.

@@ -41,19 +41,33 @@ class _ModelCompiler:
             if edge.orders() and not written.orders:  # A min that rounds up to 0 must not begin to order.
                 edge.min = None
                 edges.append(Edge(edge.target, edge.source, None, 0))
+        if len(self._document.problems.errors) > errors:
+            return None
         try:
-            if len(self._document.problems.errors) == errors:
-                return Model(
-                    source.name,
-                    instructions,
-                    edges,
-                    parameters=source.parameters,
-                    fallback=source.fallback,
-                    objective=source.objective,
-                )
+            model = Model(
+                source.name,
+                instructions,
+                edges,
+                parameters=source.parameters,
+                fallback=source.fallback,
+                objective=source.objective,
+            )
         except Refusal as refusal:
             self._document.error(("models", source.name, *self._culprit(refusal)), refusal.detail)
-        return None
+            return None
+        self._warn_of_missing_switch_offs(model)
+        return model
+
+    def _warn_of_missing_switch_offs(self, model: Model) -> None:
+        """An abort never sends a command that raises the draw, so it cannot finish with such a device."""
+        for device, indices in model.devices.items():
+            steps = [model.instructions[index] for index in indices]
+            commands = [(before, step) for before, step in pairwise(steps) if step.opcode is not None]
+            for before, last in commands[-1:]:
+                if last.milliwatts > before.milliwatts > 0:
+                    cause = f"an abort before {last.name} would leave {device} on; end the device with a command"
+                    key = ("models", model.name, "instructions", last.name)
+                    self._document.warn(key, f"model {model.name}: {cause}")
 
     def _instruction(self, source: SourceInstruction) -> Instruction:
         args = []

@@ -87,3 +87,12 @@ def test_inspect_as_json_and_of_a_damaged_image(tmp_path):
     ran = fwdag("inspect", saved(tmp_path / "bad", image[:20] + b"?" + image[21:]))
     assert (ran.status, ran.out) == (2, "")
     assert "bad: the image is damaged: its CRC is wrong (reason 23)" in ran.err
+
+
+@pytest.mark.parametrize(("last", "warned"), [("", True), ("opcode = 3, ", False)])
+def test_a_device_that_an_abort_could_not_switch_off_is_warned_of(tmp_path, last, warned):
+    draws = {"arm": "opcode = 1, watts = 1", "fire": "opcode = 2, watts = 9", "spent": last + "watts = 0"}
+    steps = {name: f'{text}, device = "pyro"' for name, text in draws.items()}
+    mission = saved(tmp_path / "m.toml", model_text([("arm", "fire", "min = 1"), ("fire", "spent", "min = 1")], steps))
+    ran = fwdag("solve", mission)
+    assert (ran.status, "an abort before fire would leave pyro on" in ran.err) == (0, warned)
