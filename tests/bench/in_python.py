@@ -91,6 +91,9 @@ def highs_energy(instructions, edges):
         highs.clearSolver()
         highs.run()
 
+    call()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:  # Its presolve fails on one of the examples.
+        highs.setOptionValue("presolve", "off")
     return call, lambda _: round(highs.getObjectiveValue())
 
 
