@@ -76,6 +76,14 @@ class ClockSolver(Solver):
         end = self._kernel.earliest[FIRST + index]
         return None if end == -UNBOUNDED else self._zero + end
 
+    def soonest(self, index: int) -> int:
+        """`earliest`, where a floor or a bound has closed the zone."""
+        return self._zero + self._kernel.earliest[FIRST + index]
+
+    def horizon(self) -> int:
+        """The earliest time that is in range."""
+        return self._zero - (LIMIT - 1)
+
     def latest(self, index: int) -> "int | None":
         end = self._kernel.latest[FIRST + index]
         return None if end == UNBOUNDED else self._zero + end

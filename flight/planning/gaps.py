@@ -20,14 +20,18 @@ def fit(solver: ClockSolver, pins: Windows, holds: Holds, now: "int | None", obj
     """The times of the solver's model in the earliest gaps, from `now` on. Raises `Refusal`."""
     solver.constrain(pins)
     solver.narrow()
-    floors = _floors(solver, objective)
-    for floor in floors:
-        if now is None or floor > now:
+    stale = now is not None
+    for indices in solver.model.devices.values():
+        stale = stale or solver.earliest(indices[0]) is None
+    # With a floor no zone is open, so no hold that is out of range comes into the solve.
+    now = solver.horizon() if now is None else max(now, solver.horizon())
+    for floor in _floors(solver, objective):
+        if floor > now:
             try:
                 return _fit(solver, pins.copy(floor), holds, objective, True)
             except Refusal:
                 pass
-    return _fit(solver, pins.copy(now), holds, objective, now is not None or len(floors) > 0)
+    return _fit(solver, pins.copy(now), holds, objective, stale)
 
 
 def _floors(solver: ClockSolver, objective: "str | None") -> "list[int]":
@@ -49,7 +53,7 @@ def _floors(solver: ClockSolver, objective: "str | None") -> "list[int]":
 
 
 def _fit(solver: ClockSolver, windows: Windows, holds: Holds, objective: "str | None", stale: bool) -> "list[int]":
-    """`stale` says that the solver's zones are not yet those of `windows`."""
+    """`stale` says that the floor of `windows` may narrow the zones that the solver has."""
     while True:  # Each round passes a hold.
         if stale:
             solver.constrain(windows)
@@ -58,9 +62,8 @@ def _fit(solver: ClockSolver, windows: Windows, holds: Holds, objective: "str | 
         overlaps = []
         for device, indices in solver.model.devices.items():
             held = holds.of(device)
-            first, last = solver.earliest(indices[0]), solver.earliest(indices[-1])
-            gap = 0 if last is None else place_of(held, (last,))
-            if gap and (first is None or first < held[gap - 1][1]):
+            gap = place_of(held, (solver.soonest(indices[-1]),))
+            if gap and solver.soonest(indices[0]) < held[gap - 1][1]:
                 overlaps.append((indices, held, gap, solver.latest(indices[0])))
             elif gap < len(held):
                 ends.append((indices[-1], held[gap]))

@@ -15,14 +15,16 @@ def replan(ledger: Ledger, run: Run, now: int, sent: int = NONE) -> bool:
     solver = ledger.planner()._solver
     for floor in (now, now - ledger.tolerance):
         windows = _windows(run, floor, sent)
-        _keep_to_gaps(ledger, run, now, windows)
+        ends = _enter_gaps(ledger, run, now, windows)
         try:
             solver.use(run.model, run.task.values)
-            solver.constrain(windows)
             if run.head != NONE and run.times[run.head] <= now:  # What is overdue goes as soon as it can.
-                solver.narrow()
-                windows.not_after(run.head, solver.earliest(run.head) or 0)
                 solver.constrain(windows)
+                solver.narrow()
+                windows.not_after(run.head, solver.soonest(run.head))
+            for index, time in ends:  # Only now: one that is days away could put a zone out of range.
+                windows.not_after(index, time)
+            solver.constrain(windows)
             ledger.retime(run, solver.times(None))
             return True
         except Refusal:
@@ -48,7 +50,9 @@ def _windows(run: Run, floor: int, sent: int) -> Windows:
     return windows
 
 
-def _keep_to_gaps(ledger: Ledger, run: Run, now: int, windows: Windows) -> None:
+def _enter_gaps(ledger: Ledger, run: Run, now: int, windows: Windows) -> "list[tuple[int, int]]":
+    """Wait for the holds before this run's. Returns each release with a time by which it must come."""
+    ends = []
     for device, indices in run.model.devices.items():
         if not run.needs(device):
             continue
@@ -59,7 +63,8 @@ def _keep_to_gaps(ledger: Ledger, run: Run, now: int, windows: Windows) -> None:
             if precedes(other, run, device):
                 windows.not_before(indices[0], max(other.due(), now if other.reason else last))
             else:
-                windows.not_after(indices[-1], max(first, now))
+                ends.append((indices[-1], max(first, now)))
+    return ends
 
 
 def precedes(other: Run, run: Run, device: str) -> bool:

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flight import Edge, Instruction, Mission, Model, Refusal, reasons
+from flight.limits import LIMIT
 from flight.planning import Planner, Task
 from tests import oracle
 from tests.flight.builders import switched
@@ -159,3 +160,26 @@ def assert_table_is_in_order(planner):
         switches = [command for command in table if command.name.startswith(device)]
         for on, off in zip(switches[::2], switches[1::2], strict=True):
             assert (on.name, off.name, on.task) == (device + "_on", device + "_off", off.task)
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 2**32).map(Random))
+def test_tasks_that_are_about_the_limit_away_change_nothing(rng):
+    """Some edges lose their max here, so zones are open and reach those tasks' holds."""
+    model = random_model(rng, "a", None)
+    edges = [Edge(e.source, e.target, e.min, None if e.orders() and rng.random() < 0.5 else e.max) for e in model.edges]
+    mission = Mission([Model("a", model.instructions, edges)])
+    tasks = [random_task(rng, number, mission) for number in range(6)]
+    alone, among = Planner(mission), Planner(mission)
+    for side in (-1, 1):
+        time = side * (rng.choice([1, 1, 3]) * LIMIT + rng.randint(-30, 30))
+        outcome(among, Task(f"far{side}", "a", {"go": (time, time)}))
+    for task in tasks:
+        assert outcome(alone, task) == outcome(among, task) != reasons.OUT_OF_RANGE
+
+
+def outcome(planner, task):
+    try:
+        return planner.admit(task).times
+    except Refusal as refusal:
+        return refusal.reason == reasons.OUT_OF_RANGE and refusal.reason

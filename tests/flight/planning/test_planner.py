@@ -166,3 +166,13 @@ def test_a_bad_task_is_refused_and_changes_nothing(task, reason):
 
 def test_an_unknown_objective_is_refused():
     assert refusal_of(lambda: planner_of(pulse("m", "x", 1), objective="fast")).reason == reasons.BAD_VALUE
+
+
+@pytest.mark.parametrize("apart", [LIMIT - 30, LIMIT - 1, LIMIT + 9, 40 * LIMIT])
+@pytest.mark.parametrize("now", [None, NOW - 100])
+def test_a_hold_long_ago_is_no_range_error_for_a_switch_on_with_no_earliest_time(engine, apart, now):
+    instructions = [Instruction("check", 8), *switched("x"), Instruction("go", 9)]
+    edges = [Edge("check", "x_on", 1, 50), Edge("x_on", "go", 10), Edge("go", "x_off", 2)]
+    planner = planner_of(Model("m", instructions, edges), engine=engine)
+    for id, start in [("A", 0), ("B", apart)]:
+        assert times(planner.admit(at(id, start, name="go"), now)) == [start - 11, start - 10, start, start + 2]

@@ -3,6 +3,7 @@
 import pytest
 
 from flight import Edge, Instruction, Model, reasons
+from flight.limits import LIMIT
 from flight.planning import Planner, Task
 from tests.flight.builders import pulse, switched
 from tests.flight.service.bench import T0, Bench, chain, lamp, shot
@@ -269,3 +270,13 @@ def test_a_step_does_a_bounded_amount():
     bench.stall(0)
     assert 0 < len(bench.got()) <= 16
     assert bench.end("t") == DONE
+
+
+def test_a_hold_at_the_edge_of_the_range_does_not_abort_a_late_task():
+    edges = [Edge("x_on", "go", 1000), Edge("go", "x_off", 1000), Edge("x_off", "log", 0, 60_000)]
+    bench = Bench([Model("m", [*switched("x"), Instruction("go", 3), Instruction("log", 4)], edges)])
+    for id, time in (("a", 0), ("b", LIMIT - 5000)):
+        bench.submit(Task(id, "m", {"x_on": (T0 + time, T0 + time)}))
+    bench.until(500)
+    bench.stall(1500)
+    assert bench.end("a") == DONE

@@ -68,7 +68,7 @@ BREAKS = {
     "a task is not journalled": ("no report tells", [(Ledger, "commit", commit_to_ram)]),
     "holds are ignored": (
         "holds it until",
-        [(Dispatcher, "_holder", lambda *_: None), (replanning, "_keep_to_gaps", lambda *_: None)],
+        [(Dispatcher, "_holder", lambda *_: None), (replanning, "_enter_gaps", lambda *_: [])],
     ),
     "a retransmission acts again": ("it was refused, yet", [(Ledger, "result_of", lambda *_: None)]),
     "an abort waits for nothing": ("below its min", [(Run, "due", lambda run: AT_ONCE if run.reason else DUE(run))]),

@@ -120,7 +120,7 @@ REFUSED = {
     CLEAN.encode() + b"\xff": "line 4, column 1: the file is UTF-8 but for a stray byte",
     CLEAN + "\0x": "NUL byte",
     '[{"id": "a", "id": "b"}]': "the key 'id' twice",
-    '[{"id": "a"},]': "line 1, column 14: not valid JSON",
+    '[{"id": "a"} {}]': "line 1, column 14: not valid JSON",
     '[{"id": "a"}, 3]': "item 2: it must be an object",
     '{"jobs": []}': 'under "tasks"',
     b"PK\x03\x04 cut short": "not a readable .xlsx workbook",
