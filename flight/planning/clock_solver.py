@@ -21,9 +21,7 @@ class ClockSolver(Solver):
     """
 
     def __init__(self, models: "list[Model]", engine: "str | None", cap: int) -> None:
-        sizes = [kernel_size(model) for model in models]
-        most = max(nodes for nodes, _ in sizes), max(nodes + edges for nodes, edges in sizes)
-        self._allocate(most, engine, cap)
+        self._allocate(shared_kernel_size(models), engine, cap)
         self._select(models[0])
         self._tie = self._edges - 1
         self._windows = Windows()
@@ -119,6 +117,12 @@ class ClockSolver(Solver):
         if source == START and self._windows.floor is not None:  # The cycle came by the floor.
             return Bound(None, self.model.instructions[target - FIRST].name, "min", self._windows.floor, "now")
         return super()._bound(code)
+
+
+def shared_kernel_size(models: "list[Model]") -> "tuple[int, int]":
+    """The nodes and edges of a kernel that fits any of the models, with a window on every instruction."""
+    sizes = [kernel_size(model) for model in models]
+    return max(nodes for nodes, _ in sizes), max(nodes + edges for nodes, edges in sizes)
 
 
 def _time_of(limit: "tuple[int, str, str | None]") -> int:

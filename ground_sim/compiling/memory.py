@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from flight import Mission, Model
+from flight.planning.clock_solver import shared_kernel_size
 from flight.solver import kernel_size
 
 _WORD = 4
@@ -23,9 +24,8 @@ def solver_memory(model: Model) -> Memory:
 
 
 def planner_memory(mission: Mission) -> Memory:
-    """Of the one kernel of a `flight.planning.Planner`, which has room for a window on every instruction."""
-    sizes = [kernel_size(model) for model in mission.models]
-    return _memory(max(nodes for nodes, _ in sizes), max(nodes + edges for nodes, edges in sizes))
+    """Of the one kernel of a `flight.planning.Planner`."""
+    return _memory(*shared_kernel_size(mission.models))
 
 
 def _memory(nodes: int, edges: int) -> Memory:
