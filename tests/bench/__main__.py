@@ -8,6 +8,7 @@ from flight import Edge, Instruction, Model, Solver
 from flight.limits import UNBOUNDED
 from ground_sim.loading import LoadedMission
 from ground_sim.paper.algorithms import critical_path, two_pass
+from native.firmware.tables import raw_model
 from tests import oracle, worst_models
 from tests.bench import families, in_c, in_python
 from tests.bench.commands import process_seconds, write_tasks
@@ -22,18 +23,17 @@ def batch(family, count):
     return [family(count, seed) for seed in range(64 if count <= 32 else 8 if count <= 1000 else 3)]
 
 
-def example_solvers(engine=None):
+def examples():
+    """Each example model that has a schedule, in raw form."""
     for path in sorted(EXAMPLES.glob("*.toml")):
         for model in LoadedMission(path).flight.models:
-            solver = Solver(model, engine=engine)
-            for name, kind in model.parameters.items():
-                solver.set(name, 30_000 if kind == "time" else 1)
-            if not solver.solve():
-                yield solver
+            raw = raw_model(model, {name: 30_000 if kind == "time" else 1 for name, kind in model.parameters.items()})
+            if oracle.rule(*raw):
+                yield raw
 
 
 def named_batches(call, data):
-    yield "example missions", [families.raw(solver) for solver in example_solvers()]
+    yield "example missions", list(examples())
     for family, sizes in ((families.sparse, SIZES), (families.chain, SIZES[1:]), (families.fan, SIZES[1:])):
         for count in sizes:
             yield f"{family.__name__}, {count:,}", batch(family, count)
@@ -105,7 +105,7 @@ def rule(_):
 def engines(_):
     yield "Engine", "`set` and `solve` of `imaging_standby` from CPython"
     for engine in ("native", "python"):
-        solver = next(solver for solver in example_solvers(engine) if solver.model.name == "imaging_standby")
+        solver = Solver(LoadedMission(EXAMPLES / "imaging.toml").flight.model("imaging_standby"), engine=engine)
         yield engine, duration(in_python.seconds(lambda s=solver: s.set("duration", 30_000) or s.solve(), turns=21))
 
 

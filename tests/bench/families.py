@@ -68,13 +68,6 @@ def infeasible(count, seed):
     return instructions, [*edges, (u, v, high + 1, UNBOUNDED)]
 
 
-def raw(solver):
-    """What a `flight.Solver`, its parameters set, gives to its kernel."""
-    kernel = solver._kernel
-    instructions = [tuple(kernel.instructions[2 * v : 2 * v + 2]) for v in range(solver._nodes)]
-    return instructions, [tuple(kernel.edges[4 * e : 4 * e + 4]) for e in range(solver._edges)]
-
-
 def rcpsp_max(folder):
     """The time lags of the ProGen/max instances in a folder, by size. Resources are left out."""
     by_size = {}
