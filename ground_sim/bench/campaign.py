@@ -18,7 +18,7 @@ from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import MICROSECOND, SECOND, seconds
 from ground_sim.errors import warn
-from ground_sim.planning import Plan, flight_task, planner_of, rows_of
+from ground_sim.planning.plans import Plan, flight_task, planner_of, rows_of
 from ground_sim.records import Row, SourceTask
 from ground_sim.wording.conflicts import rejection_text
 

@@ -15,8 +15,8 @@ from flight.refusal import require_integer, require_name
 from ground_sim.bench.ports import Port, SerialPort
 from ground_sim.bench.simulation import Simulation
 from ground_sim.bench.telemetry import FINAL, MAX_TELEMETRY, Telemetry, decode, report_of, task_data, telecommand
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.times import parse_time
 
 _PART = 96  # bytes of an image in one telecommand: few, so that it gets through a noisy link

@@ -7,7 +7,7 @@ from ground_sim.bench.devices import Device
 from ground_sim.bench.judge import Outcome
 from ground_sim.bench.telemetry import Telemetry
 from ground_sim.checking.verdict import Violation
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.records import Row, SourceTask
 
 

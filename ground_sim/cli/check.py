@@ -8,7 +8,7 @@ from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
 from ground_sim.cli import options
 from ground_sim.clock import SECOND
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.reading.table import read_table
 from ground_sim.records import Row, SourceMission, SourceTask
 from ground_sim.wording.plans import verdict_text, violations_json

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ground_sim.cli import options
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.wording.images import image_json, image_summary
 from ground_sim.writing.atomic import write_file
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ground_sim.cli import options
 from ground_sim.clock import utc
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.exports.exporting import FORMATS, export, read_formats
 from ground_sim.exports.parts import Part, Unfit
 from ground_sim.exports.saving import save
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.table import read_table
 from ground_sim.wording.columns import counted
 

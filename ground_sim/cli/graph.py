@@ -5,10 +5,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from ground_sim.cli import options
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.solving import solve
 from ground_sim.report.diagram import diagram
 from ground_sim.report.dot import dot_text
-from ground_sim.solving import solve
 from ground_sim.wording.conflicts import conflict_text
 from ground_sim.writing.atomic import write_file
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from flight.model import OBJECTIVES
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput, listed, unknown
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.assignments import read_assignments
 from ground_sim.reading.mission import parse_tick
 from ground_sim.reading.numbers import parse_duration, parse_integer

@@ -6,8 +6,8 @@ from functools import partial
 
 from ground_sim.cli import options
 from ground_sim.clock import utc
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
 from ground_sim.orbit.elements import DAY, Elements, choose, read_elements, warn_if_far
 from ground_sim.orbit.geometry import Track
 from ground_sim.orbit.roles import Activity, Roles

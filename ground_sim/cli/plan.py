@@ -4,8 +4,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from ground_sim.cli import options
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import plan
 from ground_sim.wording.plans import outcome_text, plan_json, table_text
 from ground_sim.writing.atomic import write_files
 from ground_sim.writing.sheets import table_csv

@@ -11,9 +11,9 @@ from ground_sim.bench.targets import TARGETS
 from ground_sim.bench.wording import result_json, result_text
 from ground_sim.cli import options
 from ground_sim.clock import SECOND
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput, quoted, warn
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.planning.plans import plan
 from ground_sim.reading.numbers import parse_duration, parse_integer, parse_number
 from ground_sim.writing.atomic import write_file
 

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from ground_sim.cli import options
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
-from ground_sim.solving import ALGORITHMS, solve
+from ground_sim.planning.solving import ALGORITHMS, solve
 from ground_sim.wording.solutions import solution_json, solution_text
 from ground_sim.writing.atomic import write_file
 

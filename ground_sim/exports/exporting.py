@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Protocol
 
 from ground_sim.clock import MILLISECOND, seconds, utc
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.exports.cfs import Ats
 from ground_sim.exports.fprime import FPrime
 from ground_sim.exports.judging import Judge
@@ -14,7 +15,6 @@ from ground_sim.exports.reticking import tick_remedy
 from ground_sim.exports.seqjson import SeqJson
 from ground_sim.exports.settings import Settings
 from ground_sim.exports.timing import Timing
-from ground_sim.loading import LoadedMission
 from ground_sim.records import Row, SourceMission, SourceTask
 
 

@@ -7,10 +7,10 @@ from flight import Mission, Refusal, reasons
 from flight.limits import MAX_TICK_US
 from flight.solver import Solver
 from ground_sim.clock import MICROSECOND, MILLISECOND, SECOND, Clock, seconds
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.mission import compile_mission
 from ground_sim.errors import Problems
 from ground_sim.exports.judging import Judge
-from ground_sim.loading import LoadedMission
 
 
 def tick_remedy(mission: LoadedMission, judge: Judge, per_second: int) -> str:

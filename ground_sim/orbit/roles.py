@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ground_sim.clock import seconds
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput, Problem, Problems, listed, quoted, unknown
-from ground_sim.loading import LoadedMission
 from ground_sim.orbit.sites import Site
 from ground_sim.reading.assignments import read_assignments
 from ground_sim.reading.numbers import parse_duration, parse_integer

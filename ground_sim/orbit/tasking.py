@@ -9,11 +9,11 @@ from typing import NamedTuple
 from flight import Refusal, reasons
 from flight.limits import LIMIT
 from flight.planning import Planner
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
 from ground_sim.orbit.geometry import Pass
 from ground_sim.orbit.roles import Activity, Roles
-from ground_sim.planning import admission_order, flight_task
+from ground_sim.planning.plans import admission_order, flight_task
 from ground_sim.records import SourceTask
 from ground_sim.wording.conflicts import rejection_text
 

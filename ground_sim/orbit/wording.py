@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ground_sim.clock import SECOND, utc
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import Problems, listed
-from ground_sim.loading import LoadedMission
 from ground_sim.orbit.elements import Elements
 from ground_sim.orbit.geometry import Pass
 from ground_sim.orbit.sites import Site

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from flight import Model
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.report.diagram import Diagram
 
 Step = tuple[int, int]  # a time, and a device's draw from then on in milliwatts

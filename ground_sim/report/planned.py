@@ -1,6 +1,6 @@
 """The page of `fwdag plan`."""
 
-from ground_sim.planning import Plan
+from ground_sim.planning.plans import Plan
 from ground_sim.report.content import Content
 from ground_sim.report.page import page
 from ground_sim.report.tasks import checked, findings, model_diagrams, requested, scheduled

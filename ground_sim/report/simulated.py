@@ -7,7 +7,7 @@ from flight import reasons
 from ground_sim.bench.result import Result
 from ground_sim.bench.wording import cause_text
 from ground_sim.clock import MICROSECOND, seconds
-from ground_sim.planning import planner_of
+from ground_sim.planning.plans import planner_of
 from ground_sim.records import Row
 from ground_sim.report.content import Content, Entry, Power, Sent
 from ground_sim.report.page import page

@@ -1,11 +1,11 @@
 """The page of `fwdag solve`."""
 
 from ground_sim.clock import MICROSECOND
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.solving import Attempt
 from ground_sim.report.content import Content, Entry
 from ground_sim.report.diagram import diagram
 from ground_sim.report.page import page
-from ground_sim.solving import Attempt
 from ground_sim.wording.columns import counted
 from ground_sim.wording.solutions import solution_text
 

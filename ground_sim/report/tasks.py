@@ -7,8 +7,8 @@ from flight import Conflict, Mission, Model, Refusal
 from flight.planning import Planner, Task
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import MICROSECOND, seconds, utc
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import flight_task
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import flight_task
 from ground_sim.records import SourceTask
 from ground_sim.report.content import Entry, Finding
 from ground_sim.report.diagram import Diagram, diagram

@@ -6,7 +6,7 @@ from typing import Any
 from ground_sim.checking.verdict import Verdict, Violation
 from ground_sim.clock import Clock, seconds, utc
 from ground_sim.errors import listed
-from ground_sim.planning import Plan
+from ground_sim.planning.plans import Plan
 from ground_sim.records import Row
 from ground_sim.wording.columns import columns, counted
 

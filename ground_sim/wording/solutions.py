@@ -6,7 +6,7 @@ from typing import Any
 
 from ground_sim.clock import Clock
 from ground_sim.paper.graph import Step, Zone
-from ground_sim.solving import Attempt
+from ground_sim.planning.solving import Attempt
 from ground_sim.wording.columns import columns, joules
 from ground_sim.wording.conflicts import bound_json, conflict_json, conflict_text
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flight import Edge, Instruction, Model, Solver
 from flight.limits import UNBOUNDED
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.paper.algorithms import critical_path, two_pass
 from native.firmware.tables import raw_model
 from tests import oracle, worst_models

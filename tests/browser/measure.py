@@ -6,8 +6,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter, process_time
 
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import plan
 from ground_sim.report.planned import plan_page
 from tests.browser.chromium import chromium, open_page
 from tests.ground_sim.report.inputs import STRIP, chain, planned, regular

@@ -3,11 +3,11 @@ import pytest
 from ground_sim.bench.campaign import simulate
 from ground_sim.bench.faults import Faults
 from ground_sim.clock import SECOND
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.solving import solve
 from ground_sim.report.planned import plan_page
 from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
-from ground_sim.solving import solve
 from tests.browser.chromium import chromium, open_page
 from tests.ground_sim.report.inputs import HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
 from tests.ground_sim.running import CASES, saved

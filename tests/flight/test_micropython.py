@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 
 ROOT = Path(__file__).parents[2]
 CASES = [

@@ -7,7 +7,7 @@ from flight.link.fields import pack
 from flight.link.packets import Deframer, frame
 from flight.planning import Planner, Task
 from ground_sim.bench.telemetry import decode, task_data, telecommand
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from tests.targets.machines import PROGRAMS, ROOT, run_on_board
 
 FLASH = 8 * 4096  # The scenario's stand-in for flash is in the heap as well.

@@ -16,8 +16,8 @@ from ground_sim.bench.campaign import Campaign
 from ground_sim.bench.faults import Faults
 from ground_sim.bench.simulation import Simulation
 from ground_sim.clock import MILLISECOND, SECOND
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import plan
 from ground_sim.records import SourceTask
 
 START = 1_893_456_000 * SECOND

@@ -8,7 +8,7 @@ import pytest
 from flight import Refusal
 from flight.planning import Task
 from ground_sim.bench import Client
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from tests.ground_sim.bench.long_run import STRIP
 
 USERS_TEST = f"""

@@ -19,8 +19,8 @@ from ground_sim.bench import Client
 from ground_sim.bench.campaign import Campaign, run_on_port
 from ground_sim.bench.ports import SerialPort
 from ground_sim.cli import main
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import plan
 
 ROOT = Path(__file__).parents[3]
 # The tolerance is wide, so that a busy machine changes no outcome.

@@ -9,8 +9,8 @@ from ground_sim.bench.campaign import Campaign
 from ground_sim.bench.simulation import Simulation
 from ground_sim.cli import main
 from ground_sim.clock import SECOND
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import plan
 from tests.ground_sim.bench.long_run import STRIP, hold_to_plan
 
 

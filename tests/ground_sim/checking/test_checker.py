@@ -9,7 +9,7 @@ from flight import Solver, reasons
 from flight.limits import UNBOUNDED
 from ground_sim.checking.checker import check
 from ground_sim.clock import MILLISECOND, SECOND
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.records import Row, SourceTask
 from tests.ground_sim.missions import mission_text, random_model
 from tests.ground_sim.running import SHOT, model_text, saved

@@ -4,7 +4,7 @@ import pytest
 
 from ground_sim.checking.checker import check
 from ground_sim.clock import SECOND
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.records import Row, SourceTask
 from tests.ground_sim.running import model_text, saved
 

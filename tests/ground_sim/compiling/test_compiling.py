@@ -6,9 +6,9 @@ from flight import Solver
 from flight.kernel import _core
 from flight.planning import Planner
 from ground_sim.clock import SECOND
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.memory import planner_memory, solver_memory
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
 from tests.ground_sim.missions import mission_text, random_model
 from tests.ground_sim.running import IMAGING, SHOT, fwdag, model_text, saved
 

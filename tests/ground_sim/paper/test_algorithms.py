@@ -2,7 +2,7 @@ import random
 from collections import Counter
 
 from flight import Solver, reasons
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.paper.algorithms import critical_path, two_pass
 from tests.ground_sim.missions import random_model
 from tests.ground_sim.running import CASES

@@ -2,8 +2,8 @@ import tomllib
 
 import pytest
 
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.places import Places
 from ground_sim.records import Span
 from tests.ground_sim.running import SHOT, model_text, saved

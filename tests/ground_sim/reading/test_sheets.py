@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from ground_sim.clock import SECOND
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.times import parse_time
 from tests.ground_sim.running import IMAGING, SHOT, STRIP, saved
 

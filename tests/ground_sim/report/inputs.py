@@ -4,8 +4,8 @@ import json
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
-from ground_sim.loading import LoadedMission
-from ground_sim.planning import plan
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.plans import plan
 from ground_sim.writing.sheets import csv_text
 from tests.ground_sim.running import CASES, saved
 

@@ -9,12 +9,12 @@ from ground_sim.bench.faults import Faults
 from ground_sim.bench.judge import Outcome
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import SECOND
-from ground_sim.loading import LoadedMission
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.planning.solving import solve
 from ground_sim.report import page
 from ground_sim.report.planned import plan_page
 from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
-from ground_sim.solving import solve
 from tests.ground_sim.report.inputs import HEADER, HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
 from tests.ground_sim.running import CASES, model_text, saved
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ground_sim.clock import Clock
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
 from ground_sim.examples import FOLDER
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.table import read_table
 from ground_sim.records import Row
 from ground_sim.writing.atomic import write_file

@@ -10,9 +10,9 @@ from flight.planning import Command, Grant, Planner, Task
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
 from ground_sim.clock import from_utc
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, Problems
-from ground_sim.loading import LoadedMission
 from ground_sim.reading.limits import COMMANDS, YEARS
 from ground_sim.records import Row, SourceTask
 from ground_sim.wording.conflicts import rejection_text

@@ -4,9 +4,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from flight import Bound, Conflict, Model, Solver, reasons
+from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, listed
-from ground_sim.loading import LoadedMission
 from ground_sim.paper.algorithms import critical_path, two_pass
 from ground_sim.paper.graph import Outcome, Step
 
