@@ -15,18 +15,23 @@ from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, Problems
 from ground_sim.reading.limits import COMMANDS, YEARS
 from ground_sim.records import Row, SourceTask
-from ground_sim.wording.conflicts import rejection_text
 
 _NO_SCHEDULE = (reasons.CONFLICT, reasons.DEVICE_HELD, reasons.IN_THE_PAST)
 
 
+class Rejection(NamedTuple):
+    """Why a task has no schedule: the planner's refusal."""
+
+    refusal: Refusal
+
+
 class Plan(NamedTuple):
-    """`tasks` are in file order. Each is in `planner.grants`, or in `rejections` with its reason in words."""
+    """`tasks` are in file order. Each is in `planner.grants`, or in `rejections`."""
 
     mission: LoadedMission
     tasks: list[SourceTask]
     planner: Planner
-    rejections: dict[str, str]
+    rejections: dict[str, Rejection]
     rows: list[Row]
     verdict: Verdict
 
@@ -51,7 +56,7 @@ def plan(
                 planner.admit(flight_task(mission, task))
             except Refusal as refusal:
                 if refusal.reason in _NO_SCHEDULE:
-                    rejections[task.id] = rejection_text(refusal, mission.flight, mission.clock, planner.grants)
+                    rejections[task.id] = Rejection(refusal.with_traceback(None))
                 elif refusal.reason == reasons.OUT_OF_RANGE:
                     cause = f"its sequence and windows span more than {limit_text(mission.clock.tick)}"
                     problems.error(task.place, f"task {task.id}: {cause}; narrow them or use a longer tick")

@@ -5,6 +5,7 @@ from ground_sim.report.content import Content
 from ground_sim.report.page import page
 from ground_sim.report.tasks import checked, findings, model_diagrams, requested, scheduled
 from ground_sim.wording.columns import counted
+from ground_sim.wording.plans import reason_text
 
 
 def plan_page(plan: Plan) -> str:
@@ -12,7 +13,7 @@ def plan_page(plan: Plan) -> str:
     entries = [
         scheduled(requested(mission, task, "scheduled"), plan.planner)
         if task.id in grants
-        else requested(mission, task, "rejected", plan.rejections[task.id])
+        else requested(mission, task, "rejected", reason_text(plan, task.id))
         for task in plan.tasks
     ]
     figures = {

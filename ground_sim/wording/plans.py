@@ -9,6 +9,12 @@ from ground_sim.errors import listed
 from ground_sim.planning.plans import Plan
 from ground_sim.records import Row
 from ground_sim.wording.columns import columns, counted
+from ground_sim.wording.conflicts import rejection_text
+
+
+def reason_text(plan: Plan, id: str) -> str:
+    """Why a task was rejected, on one line."""
+    return rejection_text(plan.rejections[id].refusal, plan.mission.flight, plan.mission.clock, plan.planner.grants)
 
 
 def task_json(id: str, *, model: str | None = None, reason: str | None = None) -> dict[str, Any]:
@@ -36,7 +42,7 @@ def violations_json(violations: Iterable[Violation]) -> list[dict[str, Any]]:
 def plan_json(plan: Plan) -> dict[str, Any]:
     grants = plan.planner.grants
     tasks = [
-        task_json(id, model=grants[id].model.name) if id in grants else task_json(id, reason=plan.rejections[id])
+        task_json(id, model=grants[id].model.name) if id in grants else task_json(id, reason=reason_text(plan, id))
         for id in (task.id for task in plan.tasks)
     ]
     return {
@@ -62,7 +68,7 @@ def table_text(rows: Sequence[Row], clock: Clock) -> str:
 def outcome_text(plan: Plan) -> str:
     """Each rejection and violation, then the sum."""
     grants = plan.planner.grants
-    lines = [f"Rejected {task.id}: {plan.rejections[task.id]}." for task in plan.tasks if task.id in plan.rejections]
+    lines = [f"Rejected {task.id}: {reason_text(plan, task.id)}." for task in plan.tasks if task.id in plan.rejections]
     lines += map(str, plan.verdict.violations)
     fallbacks = sum(grant.model.name != grant.task.model for grant in grants.values())
     scheduled = f"{len(grants):,} of {counted(len(plan.tasks), 'task')} scheduled"

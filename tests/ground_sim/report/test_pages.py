@@ -15,6 +15,7 @@ from ground_sim.report import page
 from ground_sim.report.planned import plan_page
 from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
+from ground_sim.wording.plans import reason_text
 from tests.ground_sim.report.inputs import HEADER, HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
 from tests.ground_sim.running import CASES, model_text, saved
 
@@ -59,7 +60,7 @@ def test_a_plan_gives_its_verdict_first_then_each_rejection(tmp_path):
     shown = Page(plan_page(plan))
     assert shown.of("h1") == ["2 of 3 tasks scheduled; the checker found no violation"]
     assert shown.tone == "warning"
-    assert shown.text.index("2 of 3") < shown.text.index(plan.rejections["second"]) < shown.text.index("Timeline")
+    assert shown.text.index("2 of 3") < shown.text.index(reason_text(plan, "second")) < shown.text.index("Timeline")
     assert [lane["device"] for lane in shown.data["lanes"]] == ["camera", "recorder", None]
 
 
