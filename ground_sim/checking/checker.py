@@ -1,14 +1,14 @@
 """Judges a table, or a log of executed commands, and lists every violation."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ground_sim.checking.rules import Rules
 from ground_sim.checking.sequence import TaskCheck
-from ground_sim.checking.verdict import Hold, Verdict, Violation
+from ground_sim.checking.verdict import Hold, Placed, Verdict, Violation
 from ground_sim.clock import seconds, utc
 from ground_sim.errors import closest, listed
-from ground_sim.records import Row, SourceMission, SourceTask
+from ground_sim.records import Row, SourceCondition, SourceMission, SourceTask
 
 _MOST_PARTNERS = 16  # A hold is reported against this many others at most, so the list grows with the table.
 
@@ -21,6 +21,8 @@ def check(
     tick: int = 1,
     tolerance: int = 0,
     aborted: Collection[str] = (),
+    conditions: Sequence[SourceCondition] = (),
+    scheduled: Mapping[str, Placed] | None = None,
 ) -> Verdict:
     """Judge the tasks that have commands in `rows`, which are in execution order. Times are nanoseconds.
 
@@ -32,7 +34,7 @@ def check(
     ranks: defaultdict[str, list[int]] = defaultdict(list)
     for rank, row in enumerate(rows):
         ranks[row.task].append(rank)
-    verdict = Verdict(violations, {}, [], {})
+    verdict = Verdict(violations, {}, [], {}, [], {}, [])
     rules = {name: Rules(model, mission.tick) for name, model in mission.models.items()}
     chains = {name: [model.name for model in mission.chain(name)] for name in mission.models}
     for task in tasks:

@@ -1,8 +1,21 @@
-"""What the checker finds."""
+"""What the checker may be told beside a table, and what it finds."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ground_sim.records import Row
+
+
+class Placed(NamedTuple):
+    """What a planner knows of a scheduled task that a table may not show. The checker tests it, and trusts none of it.
+
+    run      the ids of all the tasks of its run, in order; empty for a task that runs alone
+    markers  the time of each marker that carries this task's id
+    """
+
+    model: str
+    run: tuple[str, ...] = ()
+    markers: Mapping[str, int] | None = None
 
 
 class Violation(NamedTuple):
@@ -45,10 +58,35 @@ class Hold(NamedTuple):
     task: str
 
 
+class Course(NamedTuple):
+    """How a level runs: the battery in millijoules, a store in its bytes or slots.
+
+    points    (time, amount), with straight lines between them. A jump is two points at one time
+    limit     what it may not pass: the battery's floor, or a store's capacity
+    worst     the first of the points with the least charge, or with the fullest store
+    """
+
+    points: list[tuple[int, float]]
+    limit: int
+    capacity: int
+    worst: tuple[int, float]
+
+
 class Verdict(NamedTuple):
-    """`models` names the model of each task that was judged; `absent` are the tasks with no command."""
+    """What `check` found.
+
+    models    the model of each task that was judged
+    absent    the tasks that were not, because the table does not show that they were scheduled
+    holds     by device, in order of time. A run has one hold, under the id of its first task
+    runs      the ids of the tasks in each run of two or more, in order
+    levels    the course of "battery" and of each store. A level that nothing happens to has none
+    warnings  what is wrong through no fault of the table, such as a limit that breaks with no task at all
+    """
 
     violations: list[Violation]
     models: dict[str, str]
     absent: list[str]
-    holds: dict[str, list[Hold]]  # by device, in order of time
+    holds: dict[str, list[Hold]]
+    runs: list[tuple[str, ...]]
+    levels: dict[str, Course]
+    warnings: list[str]
