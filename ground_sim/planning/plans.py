@@ -1,7 +1,8 @@
 """Plans a task file by calling `flight`, and has the checker judge the table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +14,9 @@ from ground_sim.clock import from_utc
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, Problems
+from ground_sim.planning.order import admission_order
 from ground_sim.reading.limits import COMMANDS, YEARS
-from ground_sim.records import Row, SourceTask
+from ground_sim.records import Row, SourceCondition, SourceTask
 
 _NO_SCHEDULE = (reasons.CONFLICT, reasons.DEVICE_HELD, reasons.IN_THE_PAST)
 
@@ -26,7 +28,12 @@ class Rejection(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """`tasks` are in file order. Each is in `planner.grants`, or in `rejections`."""
+    """`tasks` are in file order. Each is in one of `planner.grants`, `rejections` and `alternatives`.
+
+    alternatives  for each task whose request another task meets, the id of that one
+    order         the tasks as they were offered to the planner; kept ones are not among them
+    kept          the ids of the tasks that stand where an earlier table had them
+    """
 
     mission: LoadedMission
     tasks: list[SourceTask]
@@ -34,6 +41,16 @@ class Plan(NamedTuple):
     rejections: dict[str, Rejection]
     rows: list[Row]
     verdict: Verdict
+    alternatives: dict[str, str]
+    order: list[SourceTask]
+    conditions: Sequence[SourceCondition]
+    kept: frozenset[str]
+    start: int | None
+
+    @property
+    def value(self) -> Fraction:
+        """What the scheduled tasks are worth."""
+        return sum((task.value for task in self.tasks if task.id in self.planner.grants), Fraction())
 
 
 def plan(
@@ -43,17 +60,30 @@ def plan(
     *,
     objective: str | None = None,
     engine: str | None = None,
+    conditions: Sequence[SourceCondition] = (),
+    kept: Sequence[Row] = (),
+    start: int | None = None,
 ) -> Plan:
-    """Admit by priority, then in file order. Raises `BadInput`, naming `file`, for tasks past a limit."""
+    """Admit the tasks in `admission_order`, around those of the table `kept`, and none before `start`.
+
+    Raises `BadInput` for tasks past a limit. It names `file` where a task does not know its own.
+    """
     sizes = {model.name: len(model.instructions) for model in mission.flight.models}
     if sum(sizes[task.model] for task in tasks) > COMMANDS:
         raise BadInput(f"the tasks have more than the limit of {COMMANDS:,} instructions in all", file)
+    if conditions or kept:
+        raise BadInput("the planner takes no conditions and no kept table yet", file)
     planner = Planner(mission.flight, objective=objective, engine=engine)
-    rejections = {}
+    now = None if start is None else -(-start // mission.clock.tick)
+    rejections, order = {}, []
+    met: dict[str, str] = {}
     with Problems(file) as problems:
-        for task in admission_order(tasks):
+        for task in admission_order(tasks, planner.grants):
+            order.append(task)
+            if task.one_of in met:
+                continue
             try:
-                planner.admit(flight_task(mission, task))
+                planner.admit(flight_task(mission, task), now)
             except Refusal as refusal:
                 if refusal.reason in _NO_SCHEDULE:
                     rejections[task.id] = Rejection(refusal.with_traceback(None))
@@ -62,11 +92,17 @@ def plan(
                     problems.error(task.place, f"task {task.id}: {cause}; narrow them or use a longer tick")
                 else:
                     problems.error(task.place, f"task {task.id}: {refusal.detail}")
+            else:
+                if task.one_of is not None:
+                    met[task.one_of] = task.id
+    alternatives = {task.id: met[task.one_of] for task in tasks if task.one_of in met and met[task.one_of] != task.id}
+    rejections = {id: rejection for id, rejection in rejections.items() if id not in alternatives}
     rows = rows_of(planner.table(), mission.clock.tick)
     for row in rows[:1] + rows[-1:]:
         if not from_utc(date(YEARS.start, 1, 1), 0) <= row.time < from_utc(date(YEARS.stop, 1, 1), 0):
             raise BadInput(f"task {row.task}: {row.name} would fall outside the years {YEARS[0]} to {YEARS[-1]}", file)
-    return Plan(mission, tasks, planner, rejections, rows, check(mission.source, tasks, rows, tick=mission.clock.tick))
+    verdict = check(mission.source, tasks, rows, tick=mission.clock.tick)
+    return Plan(mission, tasks, planner, rejections, rows, verdict, alternatives, order, conditions, frozenset(), start)
 
 
 def planner_of(mission: LoadedMission, grants: Iterable[Grant]) -> Planner:
@@ -75,10 +111,6 @@ def planner_of(mission: LoadedMission, grants: Iterable[Grant]) -> Planner:
     for grant in grants:
         planner._add(grant)
     return planner
-
-
-def admission_order(tasks: list[SourceTask]) -> list[SourceTask]:
-    return sorted(tasks, key=lambda task: -task.priority)
 
 
 def flight_task(mission: LoadedMission, task: SourceTask) -> Task:
