@@ -8,12 +8,13 @@ from flight.link.messages import APID
 from flight.planning import Grant, Task
 from ground_sim.bench.client import Client
 from ground_sim.bench.devices import track, with_markers
-from ground_sim.bench.faults import Faults
+from ground_sim.bench.faults import Costs, Faults
+from ground_sim.bench.flash import BLOCK
 from ground_sim.bench.judge import Outcome, judge
 from ground_sim.bench.result import Result
-from ground_sim.bench.rig import BLOCK
-from ground_sim.bench.simulation import Sent, Simulation
+from ground_sim.bench.simulation import Simulation
 from ground_sim.bench.telemetry import Telemetry, report_of
+from ground_sim.bench.trace import Sent
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import MICROSECOND, SECOND, seconds
@@ -34,6 +35,8 @@ def simulate(
     target: str = "python",
     faults: Faults | None = None,
     *,
+    costs: Costs | None = None,
+    flash: str = "nor",
     seed: int = 0,
     capacity: int = 32,
     progress: Progress | None = None,
@@ -48,6 +51,8 @@ def simulate(
         _first_time(plan) - _LEAD,
         tick=mission.clock.tick,
         faults=faults,
+        costs=costs,
+        flash=flash,
         commands=len(plan.rows),
         seed=seed,
         blocks=2 * (5 * state // 2 // BLOCK + 1),

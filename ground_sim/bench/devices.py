@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flight.planning import Grant
 from ground_sim.bench.judge import Outcome
-from ground_sim.bench.simulation import Sent
+from ground_sim.bench.trace import Sent
 from ground_sim.clock import SECOND
 from ground_sim.records import Row, SourceMission
 

@@ -1,10 +1,23 @@
-"""What goes wrong in a simulated run."""
+"""What goes wrong in a simulation, and how long its computer takes over things."""
 
 from random import Random
 from typing import NamedTuple
 
 # The faults that are counted out, each after a command that the seed picks.
-COUNTED = ("resets", "power_cuts", "failed_writes", "slow_writes", "late", "failed_commands", "clock_steps")
+COUNTED = (
+    *("resets", "power_cuts", "failed_writes", "slow_writes", "late", "failed_commands", "clock_steps"),
+    *("bit_flips", "clock_glitches", "outages"),
+)
+
+
+class Costs(NamedTuple):
+    """The nanoseconds that the simulated computer takes over each piece of work."""
+
+    sink: int = 0  # to hand one command to its device
+    write: int = 0  # each write to the flash
+    erase: int = 0  # each block of it
+    step: int = 0  # each call of `Service.step`
+    solve: int = 0  # each call of the solver's kernel
 
 
 class Faults(NamedTuple):
@@ -24,6 +37,13 @@ class Faults(NamedTuple):
     lost_bytes: float = 0
     repeated_bytes: float = 0
     damaged_bytes: float = 0
+    bit_flips: int = 0
+    clock_glitches: int = 0
+    glitch: int = 86_400_000_000_000  # by how much the clock then reads wrong, ahead or behind
+    glitch_time: int = 1_000_000  # and for how long
+    outages: int = 0
+    outage: int = 600_000_000_000  # for how long every write then fails
+    cancels: int = 0  # of tasks that the seed picks, each shortly before or while it runs
 
     def schedule(self, commands: int, random: Random) -> list[tuple[int, str]]:
         """Each counted fault, with the number of commands that go out before it; the first is last."""

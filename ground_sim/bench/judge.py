@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ground_sim.bench.simulation import Sent
+from ground_sim.bench.trace import Sent
 from ground_sim.checking.checker import check
 from ground_sim.checking.rules import Rules
 from ground_sim.checking.verdict import Violation

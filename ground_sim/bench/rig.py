@@ -1,110 +1,86 @@
 """A simulated computer around the flight service: its clock, flash, link and devices.
 
-It is in the MicroPython subset and imports only `flight`. Run as a script, it takes one call on
-each line of its input, in JSON, so that the same rig serves in this process and in `micropython`.
+It is in the MicroPython subset, so that the same rig serves in this process and in `micropython`.
 """
 
 import gc
 import json
 import sys
 
+from flight.kernel import new_kernel
 from flight.service import BlockStorage, Service
+from ground_sim.bench.flash import BLOCK, Flash, PowerCut
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from flight.planning import Command
 
-BLOCK = 4096
+__all__ = ["BLOCK", "PowerCut", "Rig", "serve"]
 
-
-class PowerCut(BaseException):
-    """Nothing in the service may catch it."""
-
-
-class Flash:
-    """NOR flash, which cannot be written twice without an erase.
-
-    `faults` wait their turn. Each is [kind, writes to let pass, amount]: "cut" or "fail" after that many
-    bytes (modulo one more than the write's size), or "slow" by that many microseconds. An erase is a write.
-    """
-
-    def __init__(self, rig: "Rig", blocks: int) -> None:
-        self.data = bytearray(b"\xff" * (blocks * BLOCK))
-        self.faults: list[list[Any]] = []
-        self._rig = rig
-
-    def readblocks(self, block: int, buffer: memoryview, offset: int) -> None:
-        start = block * BLOCK + offset
-        buffer[:] = self.data[start : start + len(buffer)]
-
-    def writeblocks(self, block: int, buffer: memoryview, offset: int) -> None:
-        start = block * BLOCK + offset
-        if offset + len(buffer) > BLOCK or self.data[start : start + len(buffer)] != b"\xff" * len(buffer):
-            raise RuntimeError(f"a write at {start} is across a block's end, or to flash that is not erased")
-        self.put(start, bytes(buffer))
-
-    def ioctl(self, operation: int, block: int) -> int:
-        if operation == 6:
-            self.put(block * BLOCK, b"\xff" * BLOCK)
-        return {4: len(self.data) // BLOCK, 5: BLOCK}.get(operation, 0)
-
-    def put(self, start: int, data: bytes) -> None:
-        kind, amount = "", 0
-        if self.faults and not self._rig.spared:
-            self.faults[0][1] -= 1
-            if self.faults[0][1] < 0:
-                kind, _, amount = self.faults.pop(0)
-        count = amount % (len(data) + 1) if kind in ("cut", "fail") else len(data)
-        self.data[start : start + count] = data[:count]
-        if kind == "cut":
-            raise PowerCut
-        if kind == "fail":
-            raise OSError(5)
-        self._rig.now += amount
+_MOST_STEPS = 1_000_000  # in a row that ask for no wait
 
 
 class Rig:
-    """`now` is true time and `skew` is the mission clock's lead on it, in microseconds."""
+    """`now` is true time and `skew` is the mission clock's lead on it. Every time here is in microseconds.
 
-    def __init__(self, blocks: int, capacity: int, apid: int) -> None:
+    `costs` has the time that each kind of work takes: "sink", "write", "erase", "step" and "solve". `driver`
+    names the stand-in through which the service reaches the flash. `options` are further ones for `Service`.
+    """
+
+    def __init__(
+        self,
+        blocks: int,
+        capacity: int,
+        apid: int,
+        costs: "dict[str, int] | None" = None,
+        driver: str = "nor",
+        options: "dict[str, Any] | None" = None,
+    ) -> None:
         self.now = self.skew = 0
-        self.spared = False
         self.room: int | None = None  # bytes that the link takes in one call of `step`
-        self.flash = Flash(self, blocks)
+        self.costs = costs or {}
+        self.flash = Flash(blocks, self._note)
         self.service: Service | None = None
-        self._options = {"capacity": capacity, "apid": apid}
+        self._options: dict[str, Any] = {"capacity": capacity, "apid": apid}
+        self.options = self._options
+        self.options.update(options or {})
+        self._driver = driver
         self._failures = 0
         self._booted = 0
+        self._glitch = self._glitch_end = self._outage_end = 0
         self._uplink = self._downlink = b""
         self._sent: list[list[Any]] = []
+        self._notes: list[list[Any]] = []
 
     # What the bench calls.
 
-    def step(self, now: int, skew: int, uplink: str) -> "list[Any]":
-        """Boot if need be, and run until the service sends a command or has to wait.
+    def step(self, now: int, skew: int, uplink: str, until: "int | None" = None) -> "list[Any]":
+        """Boot if need be, and run until the service sends a command or has to wait, or the time passes `until`.
 
-        Returns the time, the wait, whether the power held, the downlink in hex, and what the devices got.
+        Returns the time, the wait, whether the power held, the downlink in hex, what the devices got, and
+        what else happened, each as [kind, start, length].
         """
-        self.spared = skew != self.skew  # A step that is never recorded cannot be told from downtime.
         self.now, self.skew = now, skew
         self._uplink += bytes.fromhex(uplink)
-        self._downlink, self._sent = b"", []
+        self._downlink, self._sent, self._notes = b"", [], []
         wait: int | None = 0
+        unmetered = self._meter_solves()
         try:
-            if self.service is None:
-                self._booted = now
-                self.service = Service(self, BlockStorage(self.flash), self, self.dispatch, **self._options)  # type: ignore[arg-type]
-            for _ in range(1000):
-                wait = self.service.step()
-                if wait != 0 or self._sent:
+            for _ in range(_MOST_STEPS):
+                wait = self._step_once()
+                if wait != 0 or self._sent or (until is not None and self.now > until):
                     break
             else:
                 raise RuntimeError("the service is busy for ever")
         except PowerCut:
             self.reset()
-        return [self.now, wait, self.service is not None, self._downlink.hex(), self._sent]
+        finally:
+            for kernel, name, method in unmetered:
+                setattr(kernel, name, method)
+        return [self.now, wait, self.service is not None, self._downlink.hex(), self._sent, self._notes]
 
     def reset(self) -> None:
         self.service = None
@@ -112,6 +88,15 @@ class Rig:
 
     def add_flash_fault(self, kind: str, writes: int, amount: int) -> None:
         self.flash.faults.append([kind, writes, amount])
+
+    def fail_storage(self, until: int) -> None:
+        self._outage_end = max(self._outage_end, until)
+
+    def flip_bit(self, pick: int) -> bool:
+        return self.flash.flip_in_use(pick)
+
+    def glitch_clock(self, amount: int, until: int) -> None:
+        self._glitch, self._glitch_end = amount, until
 
     def fail_commands(self, count: int) -> None:
         self._failures += count
@@ -126,7 +111,7 @@ class Rig:
     # What the service calls.
 
     def time(self) -> int:
-        return self.now + self.skew
+        return self.now + self.skew + (self._glitch if self.now < self._glitch_end else 0)
 
     def monotonic(self) -> int:
         return self.now - self._booted
@@ -145,10 +130,56 @@ class Rig:
         works = not self._failures
         self._failures -= not works
         self._sent.append([self.now, works, command.task, command.model, command.name, command.opcode, command.args])
+        self._note("sink")
         return works
 
+    def _step_once(self) -> "int | None":
+        if self._outage_end:
+            self.flash.broken = self.now < self._outage_end
+        if self.service is None:
+            self._booted = self.now
+            self.service = Service(self, self._storage(), self, self.dispatch, **self.options)  # type: ignore[arg-type]
+        self._note("step")
+        wait = self.service.step()
+        if hasattr(self.service, "check"):
+            self.service.check()
+        return wait
 
-def _serve() -> None:
+    def _storage(self) -> BlockStorage:
+        if self._driver == "nor":
+            return BlockStorage(self.flash)
+        from ground_sim.bench.drivers import DRIVERS
+
+        maker = DRIVERS[self._driver]
+        return BlockStorage(maker(self.flash), unit=getattr(maker, "unit", 1))
+
+    def _note(self, kind: str, length: "int | None" = None) -> None:
+        """Let something take its time. Work, which has no `length`, takes what `costs` says."""
+        taken = self.costs.get(kind, 0) if length is None else length
+        if taken or length is not None:
+            self._notes.append([kind, self.now, taken])
+            self.now += taken
+
+    def _meter_solves(self) -> "list[tuple[type, str, Callable[..., int]]]":
+        """Have each call of the kernel take its time. Returns the methods to put back."""
+        if not self.costs.get("solve"):
+            return []
+        kernel = type(new_kernel(1, 1, self.options.get("engine")))
+        methods = [(kernel, name, getattr(kernel, name)) for name in ("solve", "zones")]
+        for _, name, method in methods:
+            setattr(kernel, name, self._metered(method))
+        return methods
+
+    def _metered(self, method: "Callable[..., int]") -> "Callable[..., int]":
+        def call(*arguments: object) -> int:
+            self._note("solve")
+            return method(*arguments)
+
+        return call
+
+
+def serve() -> None:
+    """Make a rig from the first line of the input, and take one call of it from each further line, in JSON."""
     rig = Rig(*json.loads(sys.stdin.readline()))
     while True:
         line = sys.stdin.readline()
@@ -156,7 +187,3 @@ def _serve() -> None:
             return
         method, arguments = json.loads(line)
         print(json.dumps(getattr(rig, method)(*arguments)))
-
-
-if __name__ == "__main__":
-    _serve()

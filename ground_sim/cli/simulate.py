@@ -6,7 +6,7 @@ from collections.abc import Callable
 from tqdm import tqdm
 
 from ground_sim.bench.campaign import run_on_port, simulate
-from ground_sim.bench.faults import Faults
+from ground_sim.bench.faults import Costs, Faults
 from ground_sim.bench.targets import TARGETS
 from ground_sim.bench.wording import result_json, result_text
 from ground_sim.cli import options
@@ -42,11 +42,24 @@ _FAULTS = {
     "failed_commands": (_COUNT, "make a device refuse a command"),
     "clock_steps": (_COUNT, "step the mission clock forwards or back by --step"),
     "step": (_LENGTH, "default 4s"),
+    "clock_glitches": (_COUNT, "make the mission clock read wrong by --glitch for --glitch-time"),
+    "glitch": (_LENGTH, "default a day"),
+    "glitch_time": (_LENGTH, "default 1ms"),
+    "bit_flips": (_COUNT, "flip a bit of the journal"),
+    "outages": (_COUNT, "make every write to the journal fail for --outage"),
+    "outage": (_LENGTH, "default 10min"),
     "lost_bytes": (_RATE, "the chance that a byte on the link is lost"),
     "repeated_bytes": (_RATE, "that it comes twice"),
     "damaged_bytes": (_RATE, "that it is changed"),
 }
-_SIMULATED = ("seed", "capacity", *_FAULTS)
+_COSTS = {
+    "sink_time": "to hand a command to its device",
+    "write_time": "for each write to the flash",
+    "erase_time": "for each block that is erased",
+    "step_time": "for each step of the service",
+    "solve_time": "for each call of the solver",
+}
+_SIMULATED = ("seed", "capacity", "flash", *_FAULTS, *_COSTS)
 _REAL = ("baud", "apid", "start_in")
 
 
@@ -74,6 +87,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, ((metavar, kind), help) in _FAULTS.items():
         simulated.add_argument(_flag(name), metavar=metavar, type=kind, help=help)
 
+    costs = parser.add_argument_group("the time that the simulated computer takes (default none)")
+    for name, help in _COSTS.items():
+        costs.add_argument(
+            _flag(name), metavar="TIME", type=_within(parse_duration, 0, 60 * SECOND, "0 to 60s"), help=help
+        )
+
 
 def run(args: Namespace) -> int:
     options.require_report_place(args)
@@ -96,7 +115,8 @@ def run(args: Namespace) -> int:
             else:
                 faults = Faults(**{name: given[name] for name in _FAULTS if name in given})
                 sizes = {name: given[name] for name in ("seed", "capacity") if name in given}
-                result = simulate(planned, args.target or "python", faults, progress=progress, **sizes)
+                costs = Costs(**{name.removesuffix("_time"): given[name] for name in _COSTS if name in given})
+                result = simulate(planned, args.target or "python", faults, costs=costs, progress=progress, **sizes)
         except OSError as error:
             raise BadInput(str(error), place=args.port or "") from None
     if real and args.start_in is None and any("in the past" in cause for cause in result.rejections.values()):

@@ -66,31 +66,43 @@ def refusal(call, *arguments):
 
 
 class Bench(Client):
-    """It starts a minute before T0. With no models, no image is loaded."""
+    """It starts a minute before T0. With no models, no image is loaded.
 
-    def __init__(self, models=MODELS, **options):
+    `mission` has further arguments for `Mission`, and `options` those of `Simulation`.
+    """
+
+    def __init__(self, models=MODELS, mission=(), **options):
         self.port = Simulation("python", (T0 - 60_000) * 10**6, tick=10**6, **options)
         self.rig = self.port.target.rig
         super().__init__(self.port)
         if models:
-            self.load(dump_image(Mission(models, tolerance=50)))
+            self.load(dump_image(Mission(models, **{"tolerance": 50, **dict(mission)})))
 
     def until(self, time):
         """Let real time pass, up to and including `time`."""
-        self.wait(((T0 + time) * 1000 - self.port._now) / 1e6 + 1e-6)
+        self.wait(((T0 + time) * 1000 - self.port.now) / 1e6 + 1e-6)
 
     def stall(self, time):
         """The main loop is held up until `time`."""
-        self.port._now = (T0 + time) * 1000
-        self.port._step()
+        self.port.stall((T0 + time) * 1000)
 
     def reset(self, until=None):
         self.rig.reset()
-        self.stall(self.port._now // 1000 - T0 if until is None else until)
+        self.stall(self.port.now // 1000 - T0 if until is None else until)
 
     def step_clock(self, ticks):
-        self.port.skews.append(self.port.skews[-1] + ticks * 10**6)
-        self.port._step()
+        self.port.step_clock(ticks * 10**6)
+
+    def glitch_clock(self, ticks, lasting=1):
+        """The clock reads `ticks` ahead for a while, and the service looks at it then."""
+        self.port.glitch_clock(ticks * 10**6, lasting * 10**6)
+
+    def fail_storage(self, lasting):
+        self.port.fail_storage(lasting * 10**6)
+
+    def flip_bit(self, bit):
+        """Bits count from the start of the flash."""
+        self.rig.flash.flip(bit)
 
     def got(self, id=None):
         """What the devices got, and when in real time."""

@@ -116,7 +116,7 @@ def test_a_marker_does_not_switch_off_a_device_that_refused_its_command(tmp_path
     mission = LoadedMission(tmp_path / "m.toml")
     port = Simulation("python", 1_893_455_000 * SECOND)
     campaign = Campaign(Client(port), plan(mission, mission.read_tasks(tmp_path / "t.csv")), None)
-    port._schedule = [(1, "failed_commands")] * 5
+    port.schedule = [(1, "failed_commands")] * 5
     campaign.run(abs)
     result = campaign.result(port.sent, port.skews)
     assert (result.outcomes["t"].state, result.devices["d"].milliwatts) == ("unsafe", 10_000)
