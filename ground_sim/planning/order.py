@@ -11,7 +11,7 @@ def admission_order(tasks: Sequence[SourceTask], scheduled: Container[str] = ())
     """By priority and then in file order, but a task waits until what it comes after is decided.
 
     A task is decided once it has been offered. A request is decided when one of its alternatives is scheduled, or
-    when all have been offered. So admit each task before asking for the next, and keep its id in `scheduled` if it fits.
+    when all have been offered. So admit each task before asking for the next, and put its id in `scheduled` if it fits.
     """
     ranked = sorted(tasks, key=lambda task: -task.priority)
     undecided = Counter(name for task in ranked for name in _names(task))
