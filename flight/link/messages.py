@@ -1,42 +1,32 @@
-"""The subtypes of the service's own packets. The numbers never change."""
+"""The subtypes of the service's own packets, each with its layout (see `fields`). The numbers never change."""
 
 APID = 0x42  # the default
 SERVICE = 200
 MAX_TELECOMMAND = 1024  # bytes
 
 # Telecommands.
-LOAD_PART = 1
+LOAD_PART, LOAD_PART_LAYOUT = 1, "Iy"
 SWITCH = 2
-SUBMIT = 3
+SUBMIT = 3  # Its data is a task, as is that of the next.
 VALIDATE = 4
-CANCEL = 5
-REPORT_TABLE = 6
+CANCEL, CANCEL_LAYOUT = 5, "s"
+REPORT_TABLE, REPORT_TABLE_LAYOUT = 6, "s"
 REPORT_STATUS = 7
-# Their fields. In SUBMIT and VALIDATE, the lists of pins and of values follow.
-LAYOUTS = {
-    LOAD_PART: "Iy",
-    SWITCH: "",
-    SUBMIT: "ssh",
-    VALIDATE: "ssh",
-    CANCEL: "s",
-    REPORT_TABLE: "s",
-    REPORT_STATUS: "",
-}
 
 # Telemetry that answers a telecommand.
-STATUS = 128
-TASK = 129
-ROW = 130
-CONFLICT = 131
-BOUND = 132
+STATUS, STATUS_LAYOUT = 128, "qIIIHHHIIBII"
+TASK, TASK_LAYOUT = 129, "ssBBHs"
+ROW, ROW_LAYOUT = 130, "sssqqn"
+CONFLICT, CONFLICT_LAYOUT = 131, "sqH"
+BOUND, BOUND_LAYOUT = 132, "sssssqq"
 
 # Telemetry that comes unasked.
-BOOTED = 144
-TASK_CHANGED = 145
-DISPATCHED = 146
-STEPPED = 147
-JOURNAL_CHANGED = 148
-REPLANNED = 149
+BOOTED, BOOTED_LAYOUT = 144, "BH"
+TASK_CHANGED = 145  # laid out as TASK
+DISPATCHED, DISPATCHED_LAYOUT = 146, "BBq"  # A row follows.
+STEPPED, STEPPED_LAYOUT = 147, "q"
+JOURNAL_CHANGED, JOURNAL_CHANGED_LAYOUT = 148, "B"
+REPLANNED, REPLANNED_LAYOUT = 149, "sB"
 
 # The states of a task. From DONE on they are final.
 QUEUED = 0

@@ -3,7 +3,7 @@
 from flight import reasons
 from flight.link import messages
 from flight.link.channel import Channel
-from flight.link.fields import pack, pack_numbers
+from flight.link.fields import pack
 from flight.planning import Command, Grant
 from flight.refusal import Refusal
 from flight.service.ledger import Ledger
@@ -25,7 +25,7 @@ def row(grant: Grant, index: int, time: int) -> bytes:
     """An instruction as telemetry gives it. A marker has the opcode -1."""
     command = grant.command(index)
     opcode = -1 if command.opcode is None else command.opcode
-    return pack("sssqq", command.task, command.model, command.name, time, opcode) + pack_numbers(command.args)
+    return pack(messages.ROW_LAYOUT, command.task, command.model, command.name, time, opcode, command.args)
 
 
 class Dispatcher:
@@ -138,7 +138,7 @@ class Dispatcher:
             if grant is None:
                 return self._abort(run, reason)
             ledger.regrant(run, grant)
-        return self._channel.send(messages.REPLANNED, pack("sB", run.task.id, reason))
+        return self._channel.send(messages.REPLANNED, pack(messages.REPLANNED_LAYOUT, run.task.id, reason))
 
     def _send(self, run: Run, index: int) -> None:
         """Record, send, record. Only a shutdown goes out without its first record, after a second try at it."""
@@ -166,7 +166,9 @@ class Dispatcher:
         """Take in the result of the command that was going out."""
         index, run.sending = run.sending, NONE
         planned = run.times[index]
-        self._channel.send(messages.DISPATCHED, pack("BBq", result, run.tries, planned) + row(run, index, time))
+        self._channel.send(
+            messages.DISPATCHED, pack(messages.DISPATCHED_LAYOUT, result, run.tries, planned) + row(run, index, time)
+        )
         if result:
             run.abort(result, index)
         if result and run.switches_off(index):
@@ -199,7 +201,7 @@ class Dispatcher:
     def _shift(self, step_us: int) -> "list[Run]":
         """Report a step, and move the runs that have started along with it."""
         step_us = max(step_us, AT_ONCE // 4)  # Whatever time the journal claims, the sums fit 64 bits.
-        self._channel.send(messages.STEPPED, pack("q", step_us))
+        self._channel.send(messages.STEPPED, pack(messages.STEPPED_LAYOUT, step_us))
         ticks = -(-step_us // self._ledger.tick_us)  # Rounded up, so that no gap shrinks.
         runs = [run for run in self._ledger.runs.values() if run.started()]
         for run in runs:

@@ -9,7 +9,7 @@ from flight import reasons
 from flight.image import load_image
 from flight.journal.log import Journal
 from flight.link import messages
-from flight.link.fields import Reader, pack, pack_numbers
+from flight.link.fields import Reader, pack
 from flight.link.packets import COUNTS
 from flight.planning import Grant, Planner
 from flight.planning.task import validate
@@ -215,7 +215,7 @@ class Ledger:
 
     def _grant(self, data: bytes, reader: Reader) -> None:
         planner, task = self.planner(), read_task(data)
-        model, times = planner.mission.model(reader.take("s")[0]), reader.numbers()
+        model, times = planner.mission.model(reader.take("s")[0]), list(reader.take("n")[0])
         validate(task, planner.mission.chain(task.model))
         if model not in planner.mission.chain(task.model) or len(times) != len(model.instructions):
             raise Refusal(reasons.MALFORMED, "a plan does not fit its model")
@@ -256,7 +256,7 @@ class Ledger:
 def _ended(report: bytes) -> str:
     """The id in a task's last report. The report goes into telemetry as it is, so it must be sound."""
     reader = Reader(report)
-    id, _, state = reader.take("ssBBHs")[:3]
+    id, _, state = reader.take(messages.TASK_LAYOUT)[:3]
     reader.end()
     require_integer(state, messages.DONE, messages.UNSAFE, "a final state")
     return str(id)
@@ -267,7 +267,7 @@ def _receipt(key: bytes, reason: int = reasons.OK) -> bytes:
 
 
 def _plan(data: bytes, grant: Grant) -> bytes:
-    return pack("Bys", _PLAN, data, grant.model.name) + pack_numbers(grant.times)
+    return pack("Bysn", _PLAN, data, grant.model.name, grant.times)
 
 
 def _progress(run: Run, reason: int) -> bytes:

@@ -128,7 +128,9 @@ class Run(Grant):
             state = messages.ABORTED if self.reason else messages.DONE
         if self.culprit != NONE:
             note = self.model.instructions[self.culprit].name
-        return pack("ssBBHs", self.task.id, self.model.name, state, reason or self.reason, self.repeats, note)
+        return pack(
+            messages.TASK_LAYOUT, self.task.id, self.model.name, state, reason or self.reason, self.repeats, note
+        )
 
     def _shutdowns(self) -> "list[int]":
         """On each device that it has: what lowers the draw further, the switch-off, and the last.

@@ -67,7 +67,7 @@ class Service:
         self._due: int | None = AT_ONCE
         self._chore_at = AT_ONCE
         self._health = ledger.health()
-        self._channel.send(messages.BOOTED, pack("BH", self._health, min(len(ledger.runs), 0xFFFF)))
+        self._channel.send(messages.BOOTED, pack(messages.BOOTED_LAYOUT, self._health, min(len(ledger.runs), 0xFFFF)))
         back = now() - ledger.written
         self._dispatcher.recover(back if back < -self._least_step() else 0)
 
@@ -138,4 +138,4 @@ class Service:
             self._chore_at = self._now() + _CHORE_US
         if ledger.health() != self._health:
             self._health = ledger.health()
-            self._channel.send(messages.JOURNAL_CHANGED, pack("B", self._health))
+            self._channel.send(messages.JOURNAL_CHANGED, pack(messages.JOURNAL_CHANGED_LAYOUT, self._health))

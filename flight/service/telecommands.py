@@ -4,7 +4,7 @@ from flight import reasons
 from flight.crc import crc32
 from flight.link import messages
 from flight.link.channel import Channel
-from flight.link.fields import Reader, pack
+from flight.link.fields import Reader, pack, unpack
 from flight.link.packets import COUNTS, TELECOMMAND, fault
 from flight.planning import Grant
 from flight.planning.displacement import find_room
@@ -20,6 +20,11 @@ if TYPE_CHECKING:
     Answer = Iterable[tuple[int, bytes]]  # subtypes and their data
 
 _VERIFICATION, _TEST = 1, 17  # PUS services
+_LAYOUTS = {
+    messages.LOAD_PART: messages.LOAD_PART_LAYOUT,
+    messages.CANCEL: messages.CANCEL_LAYOUT,
+    messages.REPORT_TABLE: messages.REPORT_TABLE_LAYOUT,
+}
 _LEAST = 13  # bytes of a telecommand: 11 of headers, and the CRC
 
 
@@ -37,7 +42,7 @@ class Telecommands:
         request, source = packet[:4], int.from_bytes(packet[9:11], "big")
         reason = fault(packet, TELECOMMAND | self._channel.apid, _LEAST, messages.MAX_TELECOMMAND)
         if not reason and packet[7:9] != b"\x11\x01":
-            known = packet[7] == messages.SERVICE and packet[8] in messages.LAYOUTS
+            known = packet[7] == messages.SERVICE and messages.LOAD_PART <= packet[8] <= messages.REPORT_STATUS
             reason = reasons.OK if known else reasons.UNKNOWN_REQUEST
         if reason:
             self._refused += 1
@@ -83,9 +88,7 @@ class Telecommands:
         ledger = self._ledger
         if subtype in (messages.SUBMIT, messages.VALIDATE):
             return self._admit(data, key if subtype == messages.SUBMIT else None)
-        reader = Reader(data)
-        fields = reader.take(messages.LAYOUTS[subtype])
-        reader.end()
+        fields = unpack(_LAYOUTS.get(subtype, ""), data)
         if subtype == messages.LOAD_PART:
             self._load_part(*fields)
         elif subtype == messages.SWITCH:
@@ -136,7 +139,7 @@ class Telecommands:
         entries = ledger.admission(data, grant, displaced)
         if key:
             ledger.commit(entries, key)
-        own = pack("ssBBHs", task.id, grant.model.name, messages.QUEUED, 0, 0, "")
+        own = pack(messages.TASK_LAYOUT, task.id, grant.model.name, messages.QUEUED, 0, 0, "")
         return _granted(displaced + [own], grant)
 
     def _report(self, id: str) -> "bytes | None":
@@ -156,11 +159,11 @@ class Telecommands:
 
     def _status(self, key: bytes) -> bytes:
         ledger = self._ledger
-        clock = pack("qII", self._now(), ledger.tick_us, ledger.tolerance)
-        table = pack("HHH", len(ledger.runs), self._capacity, ledger.last_count(key) % COUNTS)
-        counts = pack("II", self._refused & 0xFFFFFFFF, self._channel.dropped & 0xFFFFFFFF)
-        journal = pack("BII", ledger.health(), ledger.journal.used, ledger.journal.size)
-        return clock + (ledger.image[-4:] or bytes(4)) + table + counts + journal
+        clock = (self._now(), ledger.tick_us, ledger.tolerance, int.from_bytes(ledger.image[-4:], "big"))
+        table = (len(ledger.runs), self._capacity, ledger.last_count(key) % COUNTS)
+        counts = (self._refused & 0xFFFFFFFF, self._channel.dropped & 0xFFFFFFFF)
+        journal = (ledger.health(), ledger.journal.used, ledger.journal.size)
+        return pack(messages.STATUS_LAYOUT, *(clock + table + counts + journal))
 
 
 def _granted(reports: "list[bytes]", grant: "Grant | None") -> "Answer":
@@ -173,8 +176,11 @@ def _granted(reports: "list[bytes]", grant: "Grant | None") -> "Answer":
 
 def _conflicts(refusal: Refusal) -> "Answer":
     for conflict in refusal.conflicts:
-        yield messages.CONFLICT, pack("sqH", conflict.model, conflict.shortfall, len(conflict.bounds))
+        yield (
+            messages.CONFLICT,
+            pack(messages.CONFLICT_LAYOUT, conflict.model, conflict.shortfall, len(conflict.bounds)),
+        )
         for bound in conflict.bounds:
             edge = -1 if bound.edge is None else bound.edge
             names = (bound.source or "", bound.target, bound.kind, bound.cause, bound.holder or "")
-            yield messages.BOUND, pack("sssss", *names) + pack("qq", bound.value, edge)
+            yield messages.BOUND, pack(messages.BOUND_LAYOUT, *(names + (bound.value, edge)))

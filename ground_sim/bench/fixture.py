@@ -25,7 +25,7 @@ def fwdag_bench(pytestconfig: pytest.Config) -> Iterator[Client]:
     port, baud, target = (pytestconfig.getoption(f"--fwdag-{name}") for name in ("port", "baud", "target"))
     with Client(port, baud=baud, target=target) as client:
         yield client
-        left = sorted(client._live)
+        left = sorted(client.session.live)
         for id in left:
             with contextlib.suppress(Refusal):  # It has just ended.
                 client.cancel(id)

@@ -15,23 +15,23 @@ MAX_TELEMETRY = 4096
 STATES = ("queued", "running", "aborting", "done", "dropped", "aborted", "unsafe")
 FINAL = STATES[messages.DONE :]
 
-_TASK = "ssBBHs", "id model state reason repeats note"
+_TASK = messages.TASK_LAYOUT, "id model state reason repeats note"
 _OWN = {
     messages.STATUS: (
         "status",
-        "qIIIHHHIIBII",
+        messages.STATUS_LAYOUT,
         "clock_us tick_us tolerance image_crc tasks capacity last_count refused dropped journal used size",
     ),
     messages.TASK: ("task", *_TASK),
     messages.ROW: ("row", "", ""),
-    messages.CONFLICT: ("conflict", "sqH", "model shortfall bounds"),
-    messages.BOUND: ("bound", "sssssqq", "source target side cause holder value edge"),
-    messages.BOOTED: ("booted", "BH", "journal tasks"),
+    messages.CONFLICT: ("conflict", messages.CONFLICT_LAYOUT, "model shortfall bounds"),
+    messages.BOUND: ("bound", messages.BOUND_LAYOUT, "source target side cause holder value edge"),
+    messages.BOOTED: ("booted", messages.BOOTED_LAYOUT, "journal tasks"),
     messages.TASK_CHANGED: ("task_changed", *_TASK),
-    messages.DISPATCHED: ("dispatched", "BBq", "reason tries planned"),
-    messages.STEPPED: ("stepped", "q", "step_us"),
-    messages.JOURNAL_CHANGED: ("journal_changed", "B", "journal"),
-    messages.REPLANNED: ("replanned", "sB", "id reason"),
+    messages.DISPATCHED: ("dispatched", messages.DISPATCHED_LAYOUT, "reason tries planned"),
+    messages.STEPPED: ("stepped", messages.STEPPED_LAYOUT, "step_us"),
+    messages.JOURNAL_CHANGED: ("journal_changed", messages.JOURNAL_CHANGED_LAYOUT, "journal"),
+    messages.REPLANNED: ("replanned", messages.REPLANNED_LAYOUT, "id reason"),
 }
 _LAYOUTS = {(messages.SERVICE, subtype): layout for subtype, layout in _OWN.items()} | {
     (1, 1): ("accepted", "I", "request"),
@@ -57,8 +57,8 @@ def decode(packet: bytes, apid: int) -> Telemetry | None:
     try:
         fields: dict[str, Any] = dict(zip(names.split(), reader.take(layout), strict=True))
         if kind in ("row", "dispatched"):
-            task, model, name, time, opcode = reader.take("sssqq")
-            fields["command"] = Command(time, task, model, name, None if opcode < 0 else opcode, (*reader.numbers(),))
+            task, model, name, time, opcode, args = reader.take(messages.ROW_LAYOUT)
+            fields["command"] = Command(time, task, model, name, None if opcode < 0 else opcode, args)
         if "state" in fields:
             fields["state"] = STATES[fields["state"]]
     except (Refusal, IndexError):

@@ -30,7 +30,7 @@ def busy():
         shot("q", 60_000),
     ):
         bench.submit(task)
-    bench._count += 5000
+    bench.session.count += 5000
     bench.until(5000)
     bench.cancel("stops")
     bench.until(6000)

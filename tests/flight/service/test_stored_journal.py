@@ -30,4 +30,6 @@ def test_version_1_opens_whole(tmp_path):
     assert bench.end("q") == ("done", 0)
     assert bench.got()[:4] == [("camera_off", 8000), ("disk_off", 8500), ("lamp_off", 10_000), ("camera_on", 60_000)]
     assert len(bench.got("q")) == 7
-    bench._exchange(telecommand(messages.APID, status.last_count, messages.CANCEL, pack("s", "stops")))  # Its receipt.
+    bench.session.exchange(
+        telecommand(messages.APID, status.last_count, messages.CANCEL, pack("s", "stops"))
+    )  # Its receipt.

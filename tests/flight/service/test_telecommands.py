@@ -124,7 +124,7 @@ def test_an_image_is_switched_only_when_whole_and_sound_and_the_table_is_empty()
     crc = bench.status().image_crc
     assert refusal(bench.load, OTHER[:-1]).reason == reasons.IMAGE_LENGTH
     assert refusal(bench.load, OTHER[:-1] + b"?").reason == reasons.IMAGE_CRC
-    assert refusal(bench._request, messages.LOAD_PART, pack("Iy", 5, b"x")).reason == reasons.PART_MISSING
+    assert refusal(bench.session.request, messages.LOAD_PART, pack("Iy", 5, b"x")).reason == reasons.PART_MISSING
     bench.submit(shot("a", 0))
     assert refusal(bench.load, OTHER).reason == reasons.TABLE_IN_USE
     bench.load(dump_image(Mission(MODELS, tolerance=50)))
@@ -138,8 +138,10 @@ def test_an_image_is_switched_only_when_whole_and_sound_and_the_table_is_empty()
 def test_a_repeated_part_does_not_restart_an_upload():
     bench = Bench([])
     for offset in (0, 20, 0, 40, 20):
-        bench._request(messages.LOAD_PART, pack("Iy", offset, OTHER[offset : offset + 20 if offset < 40 else None]))
-    bench._request(messages.SWITCH, b"")
+        bench.session.request(
+            messages.LOAD_PART, pack("Iy", offset, OTHER[offset : offset + 20 if offset < 40 else None])
+        )
+    bench.session.request(messages.SWITCH, b"")
     assert bench.submit(lamp("a", 0))
 
 
@@ -148,30 +150,30 @@ def test_a_retransmission_gets_the_first_result_and_does_not_act(reset):
     bench = Bench()
     submit, clash = (packet(100 + n, messages.SUBMIT, task_data(lamp(id, 0))) for n, id in enumerate("ab"))
     cancel = packet(102, messages.CANCEL, pack("s", "a"))
-    bench._exchange(submit)
-    assert refusal(bench._exchange, clash).reason == reasons.DEVICE_HELD
-    bench._exchange(cancel)
+    bench.session.exchange(submit)
+    assert refusal(bench.session.exchange, clash).reason == reasons.DEVICE_HELD
+    bench.session.exchange(cancel)
     bench.load(dump_image(Mission(MODELS)))  # The ids are forgotten, so only the receipts can tell.
     if reset:
         bench.reset()
-    bench._exchange(submit)
-    assert refusal(bench._exchange, clash).reason == reasons.DEVICE_HELD
+    bench.session.exchange(submit)
+    assert refusal(bench.session.exchange, clash).reason == reasons.DEVICE_HELD
     assert ids(bench) == []
     bench.submit(lamp("a", 0))
-    bench._exchange(cancel)
+    bench.session.exchange(cancel)
     assert bench.end("a") == ("done", 0)
 
 
 def test_the_same_bytes_are_a_new_telecommand_once_the_count_has_wrapped():
     bench = Bench()
     cancel = packet(COUNTS - 1, messages.CANCEL, pack("s", "a"))
-    assert refusal(bench._exchange, cancel).reason == reasons.UNKNOWN_NAME
-    bench._exchange(packet(0, messages.SUBMIT, task_data(lamp("a", 0))))
-    assert refusal(bench._exchange, cancel).reason == reasons.UNKNOWN_NAME
+    assert refusal(bench.session.exchange, cancel).reason == reasons.UNKNOWN_NAME
+    bench.session.exchange(packet(0, messages.SUBMIT, task_data(lamp("a", 0))))
+    assert refusal(bench.session.exchange, cancel).reason == reasons.UNKNOWN_NAME
     for count in range(1000, COUNTS, 1000):
-        bench._exchange(packet(count, messages.REPORT_STATUS))
+        bench.session.exchange(packet(count, messages.REPORT_STATUS))
     bench.reset()
-    bench._exchange(cancel)
+    bench.session.exchange(cancel)
     assert bench.end("a") == ("dropped", reasons.CANCELLED)
 
 
@@ -213,7 +215,7 @@ def test_any_data_in_a_sound_packet_gets_an_answer(subtype, at, patch, cut):
     bench = Bench(blocks=2)
     data = task_data(lamp("a", 0))
     try:
-        bench._request(subtype, data[:at] + patch + data[at + cut :])
+        bench.session.request(subtype, data[:at] + patch + data[at + cut :])
     except Refusal as error:
         assert error.reason
     bench.wait(200)
@@ -252,7 +254,7 @@ def test_a_dead_downlink_holds_up_neither_commands_nor_telecommands(raises):
 
 def test_a_telecommand_waits_for_a_quiet_time():
     bench = Bench()
-    bench.rig._options["quiet_us"] = 500_000
+    bench.rig.options["quiet_us"] = 500_000
     bench.reset()
     bench.submit(lamp("a", 0))
     bench.until(-300)
