@@ -1,4 +1,11 @@
-"""CRC-32 and CRC-16, written out because small MicroPython ports have no `binascii`."""
+"""CRC-32 and CRC-16: the interpreter's own where it has them. Small MicroPython ports have no `binascii`."""
+
+try:
+    _binascii: object = __import__("binascii")
+except ImportError:
+    _binascii = None
+_crc32 = getattr(_binascii, "crc32", None)
+_crc16 = getattr(_binascii, "crc_hqx", None)
 
 # The reflected polynomial 0xEDB88320, four bits at a time. Halves keep every value a small int.
 _HIGH = (0x0000, 0x1DB7, 0x3B6E, 0x26D9, 0x76DC, 0x6B6B, 0x4DB2, 0x5005,
@@ -9,6 +16,8 @@ _LOW = (0x0000, 0x1064, 0x20C8, 0x30AC, 0x4190, 0x51F4, 0x6158, 0x713C,
 
 def crc32(data: "bytes | bytearray | memoryview") -> bytes:
     """The CRC of zlib, as four big-endian bytes."""
+    if _crc32:
+        return int(_crc32(data) & 0xFFFFFFFF).to_bytes(4, "big")
     high = low = 0xFFFF
     for byte in data:
         low ^= byte
@@ -21,6 +30,8 @@ def crc32(data: "bytes | bytearray | memoryview") -> bytes:
 
 def crc16(data: "bytes | bytearray | memoryview") -> bytes:
     """The CRC of a space packet (polynomial 0x1021, from 0xFFFF), as two big-endian bytes."""
+    if _crc16:
+        return int(_crc16(data, 0xFFFF)).to_bytes(2, "big")
     crc = 0xFFFF
     for byte in data:
         top = crc >> 8 ^ byte

@@ -1,1 +1,1 @@
-"""Records that survive resets and power cuts, in bounded storage. docs/packets.md gives the bytes."""
+"""Records that survive resets, power cuts and flipped bits, in bounded storage. docs/storage.md gives the bytes."""

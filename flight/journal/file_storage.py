@@ -9,7 +9,7 @@ from flight.refusal import Refusal, require_integer
 _MAGIC = b"FWDF"
 _LABEL_BYTES = 8  # the magic, and the size of a bank as a u32
 _BLANK = b"\xff" * 512
-_fsync = getattr(os, "fsync", None)  # MicroPython has none: its flush is all there is.
+_fsync = getattr(os, "fsync", None)  # MicroPython has none, but its flush calls fsync on Unix.
 _POSIX = _fsync is not None and sys.platform != "win32"
 
 
@@ -17,6 +17,7 @@ class FileStorage:
     """Opens the file, or creates it with two banks of `size` bytes. Another kind of file is refused."""
 
     unit = 1
+    block = 65536  # the most that `erase_block` blanks
 
     def __init__(self, path: str, *, size: int = 65536) -> None:
         require_integer(size, 1024, 1 << 29, "the size of a bank")
@@ -28,9 +29,10 @@ class FileStorage:
                 raise
             self._create(path)
         self._file = open(path, "r+b", 0)  # noqa: SIM115
-        label = self._file.read(_LABEL_BYTES)
-        self.size = int.from_bytes(label[len(_MAGIC) :], "big")
-        if not label.startswith(_MAGIC) or self._file.seek(0, 2) != _LABEL_BYTES + 2 * self.size:
+        found = self._file.read(_LABEL_BYTES)
+        self.size, odd = divmod(self._file.seek(0, 2) - _LABEL_BYTES, 2)
+        flipped = int.from_bytes(found, "big") ^ int.from_bytes(self._label(), "big")
+        if odd or self.size < 1024 or flipped & flipped - 1:
             self.close()
             raise Refusal(reasons.JOURNAL_VERSION, "%s is not a journal, or not a whole one" % path)
         if _POSIX:
@@ -40,6 +42,10 @@ class FileStorage:
             except OSError:
                 self.close()
                 raise Refusal(reasons.STORAGE_FAILED, "%s cannot be locked: is another process using it?" % path)
+        if flipped:  # The file's length says what the label should be, so one bit of it can be put right.
+            self._file.seek(0)
+            self._put(self._label())
+            self._sync()
 
     def read(self, bank: int, offset: int, count: int) -> bytes:
         self._seek(bank, offset)
@@ -51,8 +57,12 @@ class FileStorage:
         self._sync()
 
     def erase(self, bank: int) -> None:
-        self._seek(bank, 0)
-        for at in range(0, self.size, len(_BLANK)):
+        for offset in range(0, self.size, self.block):
+            self.erase_block(bank, offset)
+
+    def erase_block(self, bank: int, offset: int) -> None:
+        self._seek(bank, offset)
+        for at in range(offset, min(offset + self.block, self.size), len(_BLANK)):
             self._put(_BLANK[: self.size - at])
         self._sync()
 
@@ -62,7 +72,7 @@ class FileStorage:
     def _create(self, path: str) -> None:
         """The file takes its name only when it is whole."""
         with open(path + ".new", "w+b", 0) as self._file:
-            self._put(_MAGIC + self.size.to_bytes(4, "big"))
+            self._put(self._label())
             self.erase(0)
             self.erase(1)
         os.rename(path + ".new", path)
@@ -73,6 +83,9 @@ class FileStorage:
                 posix.fsync(folder)
             finally:
                 posix.close(folder)
+
+    def _label(self) -> bytes:
+        return _MAGIC + (self.size & 0xFFFFFFFF).to_bytes(4, "big")
 
     def _seek(self, bank: int, offset: int) -> None:
         self._file.seek(_LABEL_BYTES + bank * self.size + offset)

@@ -1,12 +1,11 @@
 """A log of records in one of two banks. A record is there whole or not at all.
 
-When the bank is full, the present state is written to the other one. That bank's header goes last,
-so a power cut leaves the old bank in force until the new one is complete.
+When the live bank fills, the present state is written to the spare one, in slices: `prepare` until the
+spare is READY, `begin`, `copy` as often as need be, and `finish`. The new header goes last, so until
+then the live bank stays in force and takes appends.
 """
 
-from flight import reasons
-from flight.crc import crc16, crc32
-from flight.link.fields import Reader, pack
+from flight.journal.bank import VERSION, Bank, cost
 from flight.refusal import Refusal
 
 TYPE_CHECKING = False
@@ -15,126 +14,204 @@ if TYPE_CHECKING:
 
     from flight.service.ports import Storage
 
-VERSION = 1
-_MAGIC = b"FWDJ"
-_HEADER = 16  # the magic, a u16 version, a u16 unit, a u32 generation and a CRC-32
-_MARK = b"\xa5"
-_HEAD = 7  # of a record: the mark, a u32 length and a CRC-16. The body and its CRC-32 follow.
-_CHUNK = 128
+# What the spare bank needs next.
+CHECK = 0  # `prepare` reads a little of it
+ERASE = 1  # `prepare` erases one block, which may take hundreds of milliseconds
+READY = 2  # it is blank, so `begin` may be called
+FILLING = 3  # `copy` or `finish`
+
+# The journal's own records. Every record of the service is longer.
+_AFTER_FAILURE = b"\0"  # opens a rewrite that a failure made necessary
+_SUPERSEDED = b"\1"  # closes a bank, so that it cannot pass for the newest if the other's header is lost
+
+_CHECK_BYTES = 4096
+_SECOND = 1000000
 
 
 class Journal:
-    """Read `records` to their end before writing. Every call may raise the storage's OSError.
+    """Read `records` to their end before anything else. Every call may raise the storage's OSError.
 
-    damaged  a record was lost that was not the last, so no power cut explains it
-    stale    the bank cannot be added to until `rewrite` has succeeded
-    used     bytes of the bank
+    damaged   a record was lost that was not the last, so no power cut explains it
+    troubled  `records` met a sign that a write failed, so the service may have done more than they say
+    mended    a flipped bit was put right. Nothing is lost and appends go on, but a rewrite is due
+    stale     the live bank cannot be added to until a rewrite has finished
+    spare     CHECK, ERASE, READY or FILLING
+    pause_us  after an OSError, how long to leave the spare alone, so that retries do not wear it out
+    used      bytes of the live bank
     """
 
     def __init__(self, storage: "Storage") -> None:
         self.size = storage.size
-        self.damaged = False
+        self.damaged = self.troubled = False
         self.stale = True
-        self.used = 0
+        self.spare = CHECK
+        self.pause_us = 0
         self._storage = storage
-        self._bank = 1
-        self._generation = 0
-        self._spare_is_blank = False
+        self._block: int = getattr(storage, "block", 0) if hasattr(storage, "erase_block") else self.size
+        self._blank = 0  # bytes of the spare that were read and found blank
+        self._erased = -1  # the offset of the block that was erased last
+        self._failing = False  # since the last append that worked
+        self._erases = self._erases_paid = 0  # while failing; and those of them that a pause has followed
+        first, second = Bank(storage, 0), Bank(storage, 1)
+        if first.version or second.version:
+            newer = (first.version > 0, first.generation) > (second.version > 0, second.generation)
+        else:  # A new journal, unless records have outlived their header.
+            newer = any(True for _ in Bank(storage, 0).records())
+        self._live, self._other = (first, second) if newer else (second, first)
+        self._proven = self._live.version == VERSION and self._live.unit == storage.unit
+        if self._proven and self._live.paged:
+            storage.paged = True  # type: ignore[attr-defined]
+
+    @property
+    def used(self) -> int:
+        return self._live.used
+
+    @property
+    def mended(self) -> bool:
+        return self._live.mended
 
     def records(self) -> "Iterator[bytes]":
-        headers = sorted(header for header in (self._header(0), self._header(1)) if header)
-        unit = self._storage.unit
-        if headers:
-            self._generation, self._bank, unit = headers[-1]
-        else:  # A new journal, unless records have outlived their header.
-            self._bank = 0 if self._find(0, 0) else 1
-        expected = at = _round_up(_HEADER, unit)
-        while True:
-            found = self._find(self._bank, at)
-            if found is None:
-                break
-            start, at = found
-            record = self._storage.read(self._bank, start + _HEAD, at - start - _HEAD)
-            if crc32(record[:-4]) == record[-4:]:
-                self.damaged = self.damaged or start != expected or not headers
-                expected = _round_up(at, unit)
-                yield record[:-4]
-        self.used = expected
-        self.stale = self.damaged or len(headers) != 1 or unit != self._storage.unit or not self._blank(expected)
+        """Raises `Refusal` at their end if the storage is new to this release and proves unfit."""
+        live = self._live
+        for body in live.records():
+            if body != _AFTER_FAILURE:
+                self.damaged = self.damaged or body == _SUPERSEDED or not live.version
+                if body != _SUPERSEDED:
+                    yield body
+        self.damaged = self.damaged or live.gap
+        self.stale = self.damaged or live.torn or not self._proven
+        if live.version:
+            self.troubled = live.torn or (not self._other.version and self._other.begins_with(_AFTER_FAILURE))
+        try:
+            self._prove()
+        except OSError:
+            self._fail()
 
     def cost(self, body: bytes) -> int:
         """The bytes that a record takes."""
-        return _round_up(_HEAD + len(body) + 4, self._storage.unit)
+        return cost(body, self._storage.unit)
 
     def takes(self, body: bytes) -> bool:
         return not self.stale and self.used + self.cost(body) <= self.size
 
     def append(self, body: bytes) -> None:
+        """Add a record to the live bank alone. During a rewrite, `copy` what it changes as well."""
         self.stale = True  # It stays so if the write fails, since part of it may be there.
-        self.used = self._put(self._bank, self.used, body)
-        self.stale = False
+        try:
+            self._live.add((body,))
+        except OSError:
+            self._fail()
+            raise
+        self.stale = self._failing = False
+        self._erases = self._erases_paid = 0
+
+    def prepare(self) -> None:
+        """Do one piece of making the spare blank, if it is at CHECK or ERASE. Blank blocks are not erased."""
+        try:
+            if self.spare == CHECK:
+                self._check()
+            elif self.spare == ERASE:
+                self._erase()
+        except (OSError, Refusal):
+            self._fail()
+            raise OSError(5)  # EIO
+
+    def begin(self) -> None:
+        """Begin a rewrite. The spare must be READY."""
+        self._require(READY)
+        self._other.forget()
+        self.spare = FILLING
+        if self.stale and (self._failing or self.troubled):
+            self.copy((_AFTER_FAILURE,))
+
+    def copy(self, bodies: "Iterable[bytes]") -> None:
+        """Add records to the rewrite, with one write and one sync. A failure abandons the rewrite."""
+        self._require(FILLING)
+        try:
+            self._other.add(bodies)
+        except OSError:
+            self._fail()
+            raise
+
+    def finish(self) -> None:
+        """Put the copied records in place of all others, at one stroke."""
+        self._require(FILLING)
+        old, new, was_stale = self._live, self._other, self.stale
+        try:
+            new.require_no_header()
+            self.stale = True  # If the write fails, either bank may be the one that a reset finds.
+            new.write_header(old.generation + 1)
+        except OSError:
+            self._fail()
+            raise
+        self._live, self._other = new, old
+        self.stale = self.troubled = False
+        self.abandon()
+        if not was_stale:
+            try:
+                old.add((_SUPERSEDED,))
+            except OSError:
+                return  # The next erase removes the old header in any case.
+
+    def abandon(self) -> None:
+        """Give up a rewrite. The live bank is as it was."""
+        self.spare, self._blank, self._erased = CHECK, 0, -1
 
     def rewrite(self, bodies: "Iterable[bytes]") -> None:
-        """Replace all records, at one stroke."""
-        self.stale = True
-        spare = 1 - self._bank
-        if not self._spare_is_blank:
-            self._storage.erase(spare)
-        self._spare_is_blank = False
-        at = _round_up(_HEADER, self._storage.unit)
+        """A whole rewrite in one call, for when nothing else is waiting."""
+        if self.spare == FILLING:
+            self.abandon()
+        while self.spare != READY:
+            self.prepare()
+        self.begin()
+        batch, size = [], 0
         for body in bodies:
-            at = self._put(spare, at, body)
-        header = _MAGIC + pack("HHI", VERSION, self._storage.unit, (self._generation + 1) & 0xFFFFFFFF)
-        self._write(spare, 0, header + crc32(header))
-        self._bank, self.used, self.stale = spare, at, False
-        self._generation += 1
-        try:  # Left there, the old state would come back if the new header were ever damaged.
-            self._storage.erase(1 - spare)
-            self._spare_is_blank = True
-        except OSError:
-            pass  # The next rewrite tries again.
+            batch.append(body)
+            size += self.cost(body)
+            if size > self.size // 32:
+                self.copy(batch)
+                batch, size = [], 0
+        self.copy(batch)
+        self.finish()
 
-    def _put(self, bank: int, at: int, body: bytes) -> int:
-        head = _MARK + pack("I", len(body))
-        return self._write(bank, at, head + crc16(head) + body + crc32(body))
+    def _check(self) -> None:
+        end = min(self._blank + _CHECK_BYTES, self.size)
+        self._blank = self._other.first_written(self._blank, end)
+        if self._blank < end or not self._proven:
+            self._blank -= self._blank % self._block
+            if self._blank == self._erased:
+                raise OSError(5)  # The erase did not work.
+            self.spare = ERASE
+        elif end == self.size:
+            self.spare = READY
 
-    def _write(self, bank: int, at: int, data: bytes) -> int:
-        data += b"\xff" * (-len(data) % self._storage.unit)
-        if at + len(data) > self.size:
-            raise OSError(28)  # ENOSPC
-        self._storage.write(bank, at, data)
-        return at + len(data)
+    def _erase(self) -> None:
+        self._erases += self._failing
+        if not self._proven:
+            self._prove()
+            self.abandon()
+            return
+        if self._block == self.size:
+            self._storage.erase(self._other.number)
+        else:
+            self._storage.erase_block(self._other.number, self._blank)  # type: ignore[attr-defined]
+        self.spare, self._erased = CHECK, self._blank
 
-    def _header(self, bank: int) -> "tuple[int, int, int] | None":
-        """The generation, the bank and the unit."""
-        header = self._storage.read(bank, 0, _HEADER)
-        if header[:4] != _MAGIC or crc32(header[:-4]) != header[-4:]:
-            return None
-        version, unit, generation = Reader(header[4:]).take("HHI")
-        if version != VERSION:
-            raise Refusal(reasons.JOURNAL_VERSION, "the journal has version %d, not %d" % (version, VERSION))
-        return generation, bank, unit or 1
+    def _prove(self) -> None:
+        """A storage that can try itself out does so on the spare, once, before its first header of this version."""
+        if not self._proven and hasattr(self._storage, "prove"):
+            self._storage.prove(self._other.number)
+        self._proven = True
 
-    def _find(self, bank: int, at: int) -> "tuple[int, int] | None":
-        """The start and end of the next record that has a sound head."""
-        while at + _HEAD <= self.size:
-            chunk = self._storage.read(bank, at, min(_CHUNK, self.size - at))
-            place = chunk.find(_MARK)
-            if place:
-                at += len(chunk) if place < 0 else place
-                continue
-            end = at + _HEAD + int.from_bytes(chunk[1:5], "big") + 4
-            if crc16(chunk[:_HEAD]) == b"\0\0" and end <= self.size:
-                return at, end
-            at += 1
-        return None
+    def _require(self, state: int) -> None:
+        if self.spare != state:
+            raise OSError(22)  # EINVAL
 
-    def _blank(self, start: int) -> bool:
-        for at in range(start, self.size, _CHUNK):
-            if self._storage.read(self._bank, at, min(_CHUNK, self.size - at)).lstrip(b"\xff"):
-                return False
-        return True
-
-
-def _round_up(count: int, unit: int) -> int:
-    return count + -count % unit
+    def _fail(self) -> None:
+        """Each erase since the last failure costs a pause, which doubles with every erase up to 64 s."""
+        unpaid, self._erases_paid = self._erases - self._erases_paid, self._erases
+        seconds = min(max(unpaid << min(self._erases, 7) >> 1, 1), 600)
+        self.pause_us = seconds * _SECOND if self._failing else 0
+        self._failing = True
+        if self.spare != READY:
+            self.abandon()

@@ -27,7 +27,11 @@ if TYPE_CHECKING:
             """How many bytes were taken."""
 
     class Storage(Protocol):
-        """Banks 0 and 1, of `size` bytes each. A call that fails raises OSError."""
+        """Banks 0 and 1, of `size` bytes each. A call that fails raises OSError.
+
+        It may also have `block`, a number of bytes, and `erase_block(bank, offset)`, which blanks that many.
+        The service then erases a block at a time, and never calls `erase` on a bank of several blocks.
+        """
 
         size: int
         unit: int

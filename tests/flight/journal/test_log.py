@@ -52,7 +52,7 @@ class Fused:
 def test_a_cut_at_any_byte_leaves_the_state_before_or_after(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(file_storage, "_fsync", None)
     states = [[], [], [b"one"], [b"one", b"\xff\xa5"], [b"all", b"new"], [b"all", b"new", b""], [b"last"]]
-    for fuse in range(400):
+    for fuse in range(500):
         storage = FileStorage(str(tmp_path / str(fuse)), size=1024) if kind == "file" else flash(kind)
         _, journal = read(Fused(storage, fuse))
         try:
@@ -67,7 +67,7 @@ def test_a_cut_at_any_byte_leaves_the_state_before_or_after(kind, tmp_path, monk
             journal.rewrite(records)
         journal.append(b"more")
         assert read(storage)[0] == [*records, b"more"]
-    assert 100 < fuse < 399
+    assert 100 < fuse < 499
 
 
 def test_a_record_may_span_blocks_and_the_unit_may_change():
@@ -91,7 +91,7 @@ def test_damage_never_yields_a_record_that_was_not_written_nor_hides_a_gap(patch
 
 
 def test_a_journal_of_a_later_release_is_refused():
-    storage, header = flash(), b"FWDJ\0\2" + bytes(6)
+    storage, header = flash(), b"FWDJ\0\3" + bytes(6)
     storage.write(0, 0, header + zlib.crc32(header).to_bytes(4))
     with pytest.raises(Refusal) as caught:
         read(storage)
