@@ -17,6 +17,7 @@ _MAGIC = b"FWDJ"
 _HEADER = 16  # the magic, a u8 of flags, a u8 version, a u16 unit, a u32 generation and a CRC-32
 _MARK = b"\xa5"
 _HEAD = 7  # of a record: the mark, a u32 length and a CRC-16. The body and its CRC-32 follow.
+_RESUME = b"\2"  # and a u32: all from that offset to this record was given up
 _CHUNK = 256
 _BLANK = b"\xff" * _CHUNK
 
@@ -45,53 +46,63 @@ class Bank:
                 version = self.paged << 8 | self.version
                 raise Refusal(reasons.JOURNAL_VERSION, "the journal has version %d, not 1 or %d" % (version, VERSION))
             self.unit, self.mended = unit or 1, not sound
-            self.used = _round_up(_HEADER, self.unit)
+            self.used = self._sound = _round_up(_HEADER, self.unit)
 
     def forget(self) -> None:
         """Treat the bank as empty from now on."""
         self.paged = self.version = self.generation = 0
         self.mended = self.gap = self.torn = False
         self.unit = self._storage.unit
-        self.used = _round_up(_HEADER, self.unit)
+        self.used = self._sound = _round_up(_HEADER, self.unit)  # They differ after a write that was given up.
 
     def records(self) -> "Iterator[bytes]":
-        at, size = self.used, self._storage.size
-        while at < size:
-            end, body = self._record(at)
-            if body is not None:
-                self.gap, self.torn = self.gap or self.torn, False
-                at = self.used = _round_up(end, self.unit)
-                yield body
-            elif end:
-                self.torn, at = True, end
-            elif self.torn:
-                at = self._next_mark(at + 1)
+        """Each is held back until the next is read, which may say that its write was given up."""
+        held, held_at = None, 0
+        for start, end, body in self._scan():
+            if len(body) == 5 and body.startswith(_RESUME):
+                given_up = int.from_bytes(body[1:], "big")
+                self.gap = self.gap or (self.torn and given_up > self._sound)
+                if held_at >= given_up:
+                    held = None
             else:
-                found = self.first_written(at, size)
-                if found == size:
-                    break
-                if self._is_stray_bit(found):
-                    self.mended, at = True, _round_up(found + 1, self.unit)
-                else:
-                    self.torn, at = True, found
+                self.gap = self.gap or self.torn
+                if held is not None:
+                    yield held
+                held, held_at = body, start
+            self.torn = False
+            self.used = self._sound = end
+        if held is not None:
+            yield held
 
     def begins_with(self, body: bytes) -> bool:
         return self._read(self.used, _HEAD + len(body) + 4) == _frame(body)
 
+    def room(self) -> int:
+        return self._storage.size - self.used - len(self._resumption())
+
     def add(self, bodies: "Iterable[bytes]") -> None:
-        """Write records, with one sync. They go after a bit that has flipped in the blank space, if one has."""
-        data = b"".join(self._pad(_frame(body)) for body in bodies)
+        """Write records, with one sync. If that fails, the next ones go past all that it may have touched."""
+        data = self._resumption() + b"".join(self._pad(_frame(body)) for body in bodies)
         at = self.used
         found = self.first_written(at, at + len(data))
         if found < at + len(data) and self._is_stray_bit(found):
             self.mended, at = True, _round_up(found + 1, self.unit)
-        if data:
-            self._require_blank(at, len(data))
+        end = at + len(data)
+        if end > self._storage.size:
+            raise OSError(28)  # ENOSPC
+        before = self.used
+        self._pass(end)
+        try:
             self._write(at, data)
-        self.used = at + len(data)
+        except OSError:
+            if self.first_written(at, end) == end:
+                self.used = before
+            raise
+        self.used = self._sound = end
 
-    def require_no_header(self) -> None:
-        self._require_blank(0, _round_up(_HEADER, self.unit))
+    def has_room_for_header(self) -> bool:
+        end = _round_up(_HEADER, self.unit)
+        return self.first_written(0, end) == end
 
     def write_header(self, generation: int) -> None:
         paged = int(getattr(self._storage, "paged", 0))
@@ -108,6 +119,29 @@ class Bank:
             if rest:
                 return at + len(chunk) - rest
         return end
+
+    def _scan(self) -> "Iterator[tuple[int, int, bytes]]":
+        """The start, end and body of each sound record."""
+        at, size = self.used, self._storage.size
+        while at < size:
+            end, body = self._record(at)
+            if body is not None:
+                end = _round_up(end, self.unit)
+                yield at, end, body
+                at = end
+            elif end:
+                self.torn, at = True, end
+                self._pass(end)
+            elif self.torn:
+                at = self._next_mark(at)
+            else:
+                found = self.first_written(at, size)
+                if found == size:
+                    break
+                if self._is_stray_bit(found):
+                    self.mended, at = True, _round_up(found + 1, self.unit)
+                else:
+                    self.torn, at = True, found
 
     def _record(self, at: int) -> "tuple[int, bytes | None]":
         """The end of the record at this place, or 0 if it has no sound head; and its body, if that is sound."""
@@ -127,26 +161,38 @@ class Bank:
         self.mended = self.mended or not sound or head != read
         return end, body
 
-    def _next_mark(self, start: int) -> int:
-        for at in range(start, self._storage.size, _CHUNK):
-            place = self._read(at, _CHUNK).find(_MARK)
-            if place >= 0:
-                return at + place
+    def _next_mark(self, junk: int) -> int:
+        """The next place where a record might begin, after a byte that begins none."""
+        self._pass(junk + 1)
+        for at in range(junk + 1, self._storage.size, _CHUNK):
+            chunk = self._read(at, _CHUNK)
+            if chunk != _BLANK:
+                place = chunk.find(_MARK)
+                if place >= 0:
+                    return at + place
+                written = len(chunk.rstrip(b"\xff"))
+                if written:
+                    self._pass(at + written)
         return self._storage.size
+
+    def _pass(self, end: int) -> None:
+        """Give up the bytes before `end`, and a few more, so that no later byte can complete a torn head."""
+        self.used = min(_round_up(end + _HEAD, self.unit), self._storage.size)
+
+    def _resumption(self) -> bytes:
+        """What must come before the next record. It is there twice, since a head is not mended among torn bytes."""
+        return b"" if self.used == self._sound else 2 * self._pad(_frame(_RESUME + pack("I", self._sound)))
 
     def _is_stray_bit(self, at: int) -> bool:
         """Whether this byte is one bit from blank. No record begins so: the mark is four bits from blank."""
         cleared = self._read(at, 1)[0] ^ 0xFF
         return not cleared & cleared - 1
 
-    def _require_blank(self, at: int, count: int) -> None:
-        if at + count > self._storage.size:
-            raise OSError(28)  # ENOSPC
-        if self.first_written(at, at + count) < at + count:
-            raise OSError(5)  # EIO
-
     def _write(self, at: int, data: bytes) -> None:
-        self._storage.write(self.number, at, data)
+        if self.first_written(at, at + len(data)) < at + len(data):
+            raise OSError(5)  # EIO
+        if data:
+            self._storage.write(self.number, at, data)
         for done in range(0, len(data), _CHUNK):
             part = data[done : done + _CHUNK]
             if self._read(at + done, len(part)) != part:

@@ -36,7 +36,7 @@ class Journal:
     mended    a flipped bit was put right. Nothing is lost and appends go on, but a rewrite is due
     stale     the live bank cannot be added to until a rewrite has finished
     spare     CHECK, ERASE, READY or FILLING
-    pause_us  after an OSError, how long to leave the spare alone, so that retries do not wear it out
+    pause_us  after an OSError of the spare, how long to leave it alone, so that retries do not wear it out
     used      bytes of the live bank
     """
 
@@ -50,8 +50,9 @@ class Journal:
         self._block: int = getattr(storage, "block", 0) if hasattr(storage, "erase_block") else self.size
         self._blank = 0  # bytes of the spare that were read and found blank
         self._erased = -1  # the offset of the block that was erased last
-        self._failing = False  # since the last append that worked
-        self._erases = self._erases_paid = 0  # while failing; and those of them that a pause has followed
+        self._failing = False  # The last append failed.
+        self._setbacks = 0  # failures of the spare since the last rewrite
+        self._erases = self._erases_paid = 0  # since the first setback; and those that a pause has followed
         first, second = Bank(storage, 0), Bank(storage, 1)
         if first.version or second.version:
             newer = (first.version > 0, first.generation) > (second.version > 0, second.generation)
@@ -79,7 +80,7 @@ class Journal:
                 if body != _SUPERSEDED:
                     yield body
         self.damaged = self.damaged or live.gap
-        self.stale = self.damaged or live.torn or not self._proven
+        self.stale = self.damaged or not self._proven
         if live.version:
             self.troubled = live.torn or (not self._other.version and self._other.begins_with(_AFTER_FAILURE))
         try:
@@ -92,18 +93,19 @@ class Journal:
         return cost(body, self._storage.unit)
 
     def takes(self, body: bytes) -> bool:
-        return not self.stale and self.used + self.cost(body) <= self.size
+        return not self.stale and self.cost(body) <= self._live.room()
 
     def append(self, body: bytes) -> None:
-        """Add a record to the live bank alone. During a rewrite, `copy` what it changes as well."""
-        self.stale = True  # It stays so if the write fails, since part of it may be there.
+        """Add a record to the live bank alone. During a rewrite, `copy` what it changes as well.
+
+        A record whose write fails is struck out by the next append that works.
+        """
         try:
             self._live.add((body,))
         except OSError:
-            self._fail()
+            self._failing = True
             raise
-        self.stale = self._failing = False
-        self._erases = self._erases_paid = 0
+        self._failing = False
 
     def prepare(self) -> None:
         """Do one piece of making the spare blank, if it is at CHECK or ERASE. Blank blocks are not erased."""
@@ -121,7 +123,7 @@ class Journal:
         self._require(READY)
         self._other.forget()
         self.spare = FILLING
-        if self.stale and (self._failing or self.troubled):
+        if self._failing or self.troubled:
             self.copy((_AFTER_FAILURE,))
 
     def copy(self, bodies: "Iterable[bytes]") -> None:
@@ -138,7 +140,8 @@ class Journal:
         self._require(FILLING)
         old, new, was_stale = self._live, self._other, self.stale
         try:
-            new.require_no_header()
+            if not new.has_room_for_header():
+                raise OSError(5)
             self.stale = True  # If the write fails, either bank may be the one that a reset finds.
             new.write_header(old.generation + 1)
         except OSError:
@@ -146,6 +149,7 @@ class Journal:
             raise
         self._live, self._other = new, old
         self.stale = self.troubled = False
+        self._setbacks = self._erases = self._erases_paid = 0
         self.abandon()
         if not was_stale:
             try:
@@ -186,7 +190,7 @@ class Journal:
             self.spare = READY
 
     def _erase(self) -> None:
-        self._erases += self._failing
+        self._erases += self._setbacks > 0
         if not self._proven:
             self._prove()
             self.abandon()
@@ -211,7 +215,6 @@ class Journal:
         """Each erase since the last failure costs a pause, which doubles with every erase up to 64 s."""
         unpaid, self._erases_paid = self._erases - self._erases_paid, self._erases
         seconds = min(max(unpaid << min(self._erases, 7) >> 1, 1), 600)
-        self.pause_us = seconds * _SECOND if self._failing else 0
-        self._failing = True
-        if self.spare != READY:
-            self.abandon()
+        self.pause_us = seconds * _SECOND if self._setbacks else 0
+        self._setbacks += 1
+        self.abandon()
