@@ -13,7 +13,14 @@ from flight.parts import Argument, Edge, Instruction
 from flight.refusal import Refusal
 from flight.solver import Solver
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flight.power import Amount, Power
+    from flight.repeat import Repeat
+    from flight.slews import Slew
+
 __all__ = [
+    "Amount",
     "Argument",
     "Bound",
     "Conflict",
@@ -21,8 +28,19 @@ __all__ = [
     "Instruction",
     "Mission",
     "Model",
+    "Power",
     "Refusal",
+    "Repeat",
+    "Slew",
     "Solver",
     "load_image",
     "reasons",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The parts that few missions have are imported when they are first named."""
+    home = {"Amount": "power", "Power": "power", "Repeat": "repeat", "Slew": "slews"}.get(name)
+    if home is None:
+        raise AttributeError("flight has no %s" % name)
+    return getattr(__import__("flight." + home, None, None, [name]), name)

@@ -19,6 +19,7 @@ DEVICE_UNORDERED = 15
 DEVICE_LEFT_ON = 16
 FALLBACK_LOOP = 17
 TOO_LARGE = 18
+SLEW_TOO_FAR = 19  # further than its curve goes
 
 # An image.
 NOT_AN_IMAGE = 20
@@ -34,6 +35,10 @@ REPEATED_TASK = 32
 DEVICE_HELD = 33
 IN_THE_PAST = 34
 TABLE_FULL = 35
+REQUEST_MET = 36  # another alternative of its request is scheduled
+NO_FORERUNNER = 37  # the task that it comes after is not scheduled
+FORERUNNER_LATE = 38  # the task that it comes after ends too late
+LEVEL_LIMIT = 39  # the battery, the peak power or a store would pass its limit
 
 # A telecommand that is not accepted.
 PACKET_LENGTH = 40  # too short, too long, or not as long as its header says
@@ -46,6 +51,8 @@ MALFORMED = 44  # its data does not have the layout of its subtype
 NO_MISSION = 50  # no image has been loaded
 PART_MISSING = 51  # a part of the image is out of order, or a reset dropped the earlier ones
 TABLE_IN_USE = 52  # the image cannot be switched while the table has tasks
+BUSY = 53  # the table kept changing under it: send it again
+NEEDS_NEWER_BOARD = 54  # the ground's client refuses to send what the board's release cannot take
 
 # The journal.
 JOURNAL_FULL = 60  # the storage has no room for this task or image
@@ -60,3 +67,7 @@ UNCERTAIN = 72  # a reset came between a command's record and the record of its 
 CANCELLED = 73  # by telecommand
 DISPLACED = 74  # by a task of higher priority
 CLOCK_STEPPED = 75  # the mission clock jumped
+FORERUNNER_LOST = 76  # the task that it comes after was dropped or aborted
+RESET = 77  # a reset came, and its model says `resume = false`
+SHED = 78  # to keep the battery, the peak power or a store within its limit
+RUN_BROKEN = 79  # it could not stay when its run lost a task or was cut short

@@ -5,8 +5,14 @@ from flight.conflict import Bound, Conflict
 from flight.kernel import new_kernel
 from flight.limits import LIMIT, MAX_STEPS, UNBOUNDED
 from flight.model import OBJECTIVES, Model
-from flight.parts import Instruction, type_range
+from flight.parts import Instruction, require_value, type_range
 from flight.refusal import Refusal, require_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flight.parts import Value
+
+    Use = tuple[int, int, list[tuple[int, int]]]
 
 # The kernel's nodes are a hidden start, the clock, the instructions in model order, and a hidden
 # end. Picks run from the last node to the first, so the clock is picked after the whole shape.
@@ -26,12 +32,18 @@ class Solver:
         self._allocate(kernel_size(model), engine, cap)
         self._select(model)
 
-    def set(self, parameter: str, value: int) -> None:
-        """Give a parameter its value, in ticks if it is a time. Raises `Refusal` if it cannot be used."""
+    def set(self, parameter: str, value: "Value") -> None:
+        """Give a parameter its value, in ticks if it is a time. Raises `Refusal` if it cannot be used.
+
+        The times of a slew are set like any other: `Model.with_slews` works them out.
+        """
         if parameter not in self._uses:
             raise Refusal(reasons.UNKNOWN_NAME, "model %s has no parameter %s" % (self.model.name, parameter))
         low, high, places = self._uses[parameter]
-        if type(value) is not int or not low <= value <= high:
+        kind = self.model.parameters.get(parameter, "time")
+        if kind in ("f32", "f64", "string"):
+            require_value(kind, value, parameter, reasons.OUT_OF_RANGE)
+        elif type(value) is not int or not low <= value <= high:
             require_integer(value, low, high, parameter, reasons.OUT_OF_RANGE)
         edges = self._kernel.edges
         for place, offset in places:
@@ -46,9 +58,12 @@ class Solver:
         Returns `reasons.OK`, `CONFLICT`, `OUT_OF_RANGE`, `CAPPED`, `MISSING_PARAMETER`, or
         `INVALID` for an unknown objective.
         """
-        status = self._load() or self._kernel.solve(_CODES.get(objective or self.model.objective, -1), self._cap)
-        self._solved = not status
-        self._conflicted = status == reasons.CONFLICT
+        if not self._long:
+            return self._pick(objective)
+        status = self._lengthen() or self._pick(objective)
+        for long in self._long:
+            self._kernel.edges[4 * long[0] + 2] = long[1]
+        self._loaded = False
         return status
 
     def find_zones(self) -> int:
@@ -75,7 +90,7 @@ class Solver:
 
     def energy(self) -> int:
         """The energy of the schedule, in milliwatt-ticks."""
-        steps = self.model._power_steps()
+        steps = self.model.power_steps()
         return -sum(step * self.time(instruction.name) for step, instruction in zip(steps, self.model.instructions))
 
     def conflict(self) -> "Conflict | None":
@@ -106,7 +121,7 @@ class Solver:
         for place in range(2 * self._nodes):
             rows[place] = 0
         rows[2 * CLOCK] = 1  # The latest clock is the earliest sequence.
-        for index, step in enumerate(model._power_steps()):
+        for index, step in enumerate(model.power_steps()):
             prefer = model.instructions[index].prefer
             rows[2 * (FIRST + index)] = int(prefer == "late" if prefer else step > 0)
             rows[2 * (FIRST + index) + 1] = step
@@ -120,9 +135,8 @@ class Solver:
         for index in ends:
             self._add_edge(FIRST + index, self._nodes - 1, 0, 0 if len(ends) == 1 else UNBOUNDED)
         self._add_edge(START, CLOCK, 0, 0)
-        self._uses: dict[str, tuple[int, int, list[tuple[int, int]]]] = {
-            name: parameter_use(model, name) for name in model.parameters
-        }
+        self._uses: dict[str, Use] = parameter_uses(model)
+        self._long = [[number, 0] for number, edge in enumerate(model.edges) if edge.prefer]  # and its true min
         self._unset: list[str] = [name for name in self._uses if self._uses[name][2]]
 
     def _add_edge(self, source: int, target: int, low: int, high: int) -> None:
@@ -140,6 +154,28 @@ class Solver:
         status = reasons.MISSING_PARAMETER if self._unset else self._kernel.load(self._nodes, self._edges)
         self._loaded = not status
         return status
+
+    def _pick(self, objective: "str | None") -> int:
+        status = self._load() or self._kernel.solve(_CODES.get(objective or self.model.objective, -1), self._cap)
+        self._solved = not status
+        self._conflicted = status == reasons.CONFLICT
+        return status
+
+    def _lengthen(self) -> int:
+        """Raise the min of each long edge in turn to the most that it can be. One with no most stays as it is."""
+        kernel, edges = self._kernel, self._kernel.edges
+        self._solved = False
+        for long in self._long:
+            long[1] = edges[4 * long[0] + 2]
+        for long in self._long:
+            status = self._find_zones(edges[4 * long[0]])
+            self._zoned = False
+            if status:
+                return status
+            if kernel.latest[edges[4 * long[0] + 1]] != UNBOUNDED:
+                edges[4 * long[0] + 2] = kernel.latest[edges[4 * long[0] + 1]]
+                self._loaded = False
+        return reasons.OK
 
     def _find_zones(self, origin: int) -> int:
         status = self._load() or self._kernel.zones(origin, self._cap)
@@ -166,31 +202,36 @@ def kernel_size(model: Model) -> "tuple[int, int]":
     return FIRST + len(model.instructions) + 1, len(model.edges) + len(starts) + len(ends) + 1
 
 
-def parameter_use(model: Model, name: str) -> "tuple[int, int, list[tuple[int, int]]]":
-    """A parameter's least and greatest value, and each (place in the edge array, offset) that it sets.
+def parameter_uses(model: Model) -> "dict[str, Use]":
+    """Each parameter's least and greatest value, and each (place in the edge array, offset) that it sets.
 
     The range keeps every bound below the limit, every argument in its type, and every min that has
     the parameter at 0 or more, since that edge orders its instructions.
     """
-    low, most = type_range(model.parameters[name])
-    high = most
-    places = []
+    uses: dict[str, Use] = {}
+    for name, kind in model.kinds().items():
+        low, high = type_range(kind)
+        uses[name] = low, high, []
     for number, edge in enumerate(model.edges):
         for side, offset, parameter in ((2, edge.min, edge.min_parameter), (3, edge.max, edge.max_parameter)):
-            if parameter == name and offset is not None:
+            if parameter is not None and offset is not None:
+                low, high, places = uses[parameter]
                 places.append((4 * number + side, offset))
-                high = min(high, LIMIT - 1 - offset)
-                if side == 2:
-                    low = max(low, -offset)
+                uses[parameter] = max(low, -offset) if side == 2 else low, min(high, LIMIT - 1 - offset), places
     for instruction in model.instructions:
         for argument in instruction.args:
-            if argument.parameter == name:
-                high = min(high, most // argument.value)
-    return low, high, places
+            if argument.parameter is not None:
+                low, high, places = uses[argument.parameter]
+                uses[argument.parameter] = low, min(high, type_range(argument.kind)[1] // argument.value), places
+    return uses
+
+
+def parameter_use(model: Model, name: str) -> "Use":
+    return parameter_uses(model)[name]
 
 
 def _starts_and_ends(model: Model) -> "tuple[list[int], list[int]]":
-    successors = model._successors()
+    successors = model.successors()
     followers = {target for targets in successors for target in targets}
     indices = range(len(successors))
     return [index for index in indices if index not in followers], [index for index in indices if not successors[index]]

@@ -4,6 +4,7 @@ from flight import reasons
 from flight.conflict import Bound
 from flight.limits import LIMIT, UNBOUNDED
 from flight.model import Model
+from flight.planning.attempt import Attempt
 from flight.planning.windows import Windows
 from flight.refusal import Refusal
 from flight.solver import CLOCK, FIRST, START, Solver, kernel_size
@@ -45,7 +46,7 @@ class ClockSolver(Solver):
         # Every node lies within LIMIT of the clock node, so a floor or a latest beyond that is implied.
         floor = -LIMIT if windows.floor is None else windows.floor - zero
         if floor > 0:
-            raise Refusal(reasons.IN_THE_PAST, "model %s has no schedule: %s" % (self.model.name, _PAST))
+            raise Attempt(self.model.name, reasons.IN_THE_PAST).refusal("has no schedule: " + _PAST)
         self._add_edge(CLOCK, START, floor if floor > -LIMIT else -UNBOUNDED, UNBOUNDED)
         for index in range(len(self.model.instructions)):
             if index not in earliest and index not in latest:
@@ -105,7 +106,7 @@ class ClockSolver(Solver):
                 reason, cause = reasons.DEVICE_HELD, "task %s holds device %s" % (bound.holder, device)
             elif bound.cause == "now":
                 reason, cause = reasons.IN_THE_PAST, _PAST
-        raise Refusal(reason, "model %s has no schedule: %s" % (name, cause), (conflict,))
+        raise Attempt(name, reason, conflict=conflict).refusal("has no schedule: " + cause)
 
     def _bound(self, code: int) -> "Bound | None":
         number, side = divmod(code, 2)

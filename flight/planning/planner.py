@@ -4,6 +4,7 @@ from flight import reasons
 from flight.limits import MAX_STEPS
 from flight.mission import Mission
 from flight.model import OBJECTIVES, Model
+from flight.planning.attempt import Attempt, together
 from flight.planning.clock_solver import ClockSolver
 from flight.planning.gaps import fit
 from flight.planning.grant import Command, Grant
@@ -49,7 +50,7 @@ class Planner:
         for model in chain:
             pins = pinned(model, task.pins)
             if not pins.latest:
-                refusals.append(Refusal(reasons.CONFLICT, "model %s has none of the pinned instructions" % model.name))
+                refusals.append(Attempt(model.name, reasons.NO_PIN).refusal("has none of the pinned instructions"))
                 continue
             self._solver.use(model, task.values)
             try:
@@ -58,11 +59,7 @@ class Planner:
                 if refusal.reason in (reasons.OUT_OF_RANGE, reasons.CAPPED):  # A fallback would be a guess.
                     raise
                 refusals.append(refusal)
-        raise Refusal(
-            max(refusal.reason for refusal in refusals),  # The past or a hold says more than a plain conflict.
-            "; ".join(refusal.detail for refusal in refusals),
-            tuple(conflict for refusal in refusals for conflict in refusal.conflicts),
-        )
+        raise together(refusals)
 
     def release(self, id: str) -> Grant:
         """Take a task out of the table, and free its devices."""
@@ -115,6 +112,5 @@ class Planner:
             tries[-1].not_after(release, grant.times[take] - 1, "hold", holder)
             tries[-2].not_before(take, grant.times[take] + 1, "hold", holder)
             tries[-3].not_before(release, grant.times[take] + 1, "hold", holder)
-        raise Refusal(
-            reasons.DEVICE_HELD, "model %s cannot swap devices with task %s in one tick" % (model.name, holder)
-        )
+        attempt = Attempt(model.name, reasons.DEVICE_HELD, holder=holder)
+        raise attempt.refusal("cannot swap devices with task %s in one tick" % holder)

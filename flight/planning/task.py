@@ -2,7 +2,12 @@
 
 from flight import reasons
 from flight.model import Model
+from flight.parts import require_value
 from flight.refusal import Refusal, require_integer, require_name
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flight.parts import Value
 
 _MOST_PRIORITY = 32767
 _MOST_TIME = (1 << 62) - 1
@@ -12,7 +17,9 @@ class Task:
     """A model by name, its parameter `values`, and `pins` on one or more of its instructions.
 
     A pin maps an instruction's name to a window (earliest, latest) in ticks of the mission clock;
-    the two are equal for an exact time. A higher `priority` goes first.
+    the two are equal for an exact time. A higher `priority` goes first. Tasks with the same `one_of`
+    are alternatives for that request, and at most one is granted. `after` is the id or the request
+    of its forerunner: the task that must have ended before this one starts.
     """
 
     def __init__(
@@ -20,21 +27,28 @@ class Task:
         id: str,
         model: str,
         pins: "dict[str, tuple[int, int]]",
-        values: "dict[str, int] | None" = None,
+        values: "dict[str, Value] | None" = None,
         *,
         priority: int = 0,
+        one_of: "str | None" = None,
+        after: "str | None" = None,
     ) -> None:
         self.id = id
         self.model = model
         self.pins = pins
         self.values = values or {}
         self.priority = priority
+        self.one_of = one_of
+        self.after = after
 
 
 def validate(task: Task, chain: "list[Model]") -> None:
-    """Refuse a task that does not fit its model and fallbacks. The solver checks the values' ranges."""
+    """Refuse a task that does not fit its model and fallbacks. The solver checks the ranges of times."""
     require_name(task.id, "a task's id")
     require_integer(task.priority, -_MOST_PRIORITY - 1, _MOST_PRIORITY, "the priority")
+    for link in (task.one_of, task.after):
+        if link is not None:
+            require_name(link, "a task's link")
     if not task.pins:
         raise Refusal(reasons.NO_PIN, "the task pins no instruction")
     for name, (earliest, latest) in task.pins.items():
@@ -45,9 +59,15 @@ def validate(task: Task, chain: "list[Model]") -> None:
             raise Refusal(reasons.MIN_ABOVE_MAX, "the window of %s ends before it begins" % name)
     unused = set(task.values)
     for model in chain:
-        for name in model.parameters:
+        for name, kind in model.parameters.items():
             if name not in task.values:
                 raise Refusal(reasons.MISSING_PARAMETER, "model %s needs a value for %s" % (model.name, name))
+            if kind != "time":
+                require_value(kind, task.values[name], name, reasons.OUT_OF_RANGE)
+            if name in model.names and task.values[name] not in model.names[name].values():
+                raise Refusal(
+                    reasons.BAD_VALUE, "%s is %d, which is none of its named values" % (name, task.values[name])
+                )
             unused.discard(name)
     if unused:
         raise Refusal(reasons.UNKNOWN_NAME, "model %s has no parameter %s" % (task.model, min(unused)))

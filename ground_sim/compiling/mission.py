@@ -112,7 +112,7 @@ class _ModelCompiler:
     def _culprit(self, refusal: Refusal) -> Key:
         """The edge or instruction that a refusal of the whole graph is about."""
         if refusal.reason == reasons.ORDER_CYCLE:
-            cycle = set(pairwise(refusal._culprits))
+            cycle = set(pairwise(refusal.culprits))
             numbers = [n for n, edge in enumerate(self._source.edges) if edge.orders and edge[:2] in cycle]
             return ("edges", *numbers[-1:])
-        return ("instructions", *refusal._culprits) if refusal._culprits else ()
+        return ("instructions", *refusal.culprits) if refusal.culprits else ()

@@ -72,7 +72,7 @@ def test_the_files_targets_and_tests_that_a_page_names_exist(page):
 
 
 def test_every_reason_is_documented_with_its_number():
-    table = (ROOT / "docs/formats.md").read_text().partition("## Reasons")[2]
+    table = (ROOT / "docs/reasons.md").read_text()
     rows = re.findall(r"^\| (\d+) \| `(\w+)` \|", table, re.MULTILINE)
     defined = [(number, name) for name, number in vars(reasons).items() if name.isupper()]
     assert [(int(number), name) for number, name in rows] == sorted(defined)

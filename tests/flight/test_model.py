@@ -58,7 +58,7 @@ REFUSED = [
     (one("a", prefer="soon"), reasons.BAD_VALUE, "preference of a"),
     (one(""), reasons.BAD_VALUE, "1 to 255 bytes"),
     (one("é" * 128), reasons.BAD_VALUE, "1 to 255 bytes"),
-    (one("a", parameters={"p": "u64"}), reasons.BAD_VALUE, "type of p"),
+    (one("a", parameters={"p": "u128"}), reasons.BAD_VALUE, "type of p"),
     (one("a", args=(Argument("u8", 1),)), reasons.TOO_LARGE, "arguments of a"),
     (one("a", 1, args=(Argument("u8", 256),)), reasons.BAD_VALUE, "is 256, outside 0 to 255"),
     (one("a", 1, args=(Argument("i8", -129),)), reasons.BAD_VALUE, "outside -128 to 127"),

@@ -97,7 +97,7 @@ def can_be_ordered(sequences):
 
 def preference(model, times):
     """Sorts schedules as the objective does: energy, length, each pick in reverse, then the clock."""
-    steps = model._power_steps()
+    steps = model.power_steps()
     rows = [
         (step.prefer == "late" if step.prefer else rise > 0, rise)
         for step, rise in zip(model.instructions, steps, strict=True)
