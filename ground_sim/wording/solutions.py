@@ -7,6 +7,7 @@ from typing import Any
 from ground_sim.clock import Clock
 from ground_sim.paper.graph import Step, Zone
 from ground_sim.planning.solving import Attempt
+from ground_sim.wording.aborts import abort_json, abort_lines
 from ground_sim.wording.columns import columns, joules
 from ground_sim.wording.conflicts import bound_json, conflict_json, conflict_text
 
@@ -28,6 +29,7 @@ def solution_json(attempts: list[Attempt], clock: Clock) -> dict[str, Any]:
             {"name": name, "time": time, "earliest": zones[name][0], "latest": zones[name][1]}
             for time, name in last.schedule()
         ]
+    answer["abort"] = abort_json(last.model)
     if last.algorithm == "critical-path":
         answer["violations"] = [bound_json(bound) for bound in last.violations]
     answer["conflicts"] = [conflict_json(attempt.conflict) for attempt in attempts if attempt.conflict]
@@ -51,7 +53,11 @@ def solution_text(attempts: list[Attempt], clock: Clock) -> str:
                 f"{attempt.outcome.stuck}.\nThat does not say whether a schedule exists; --algorithm exact does."
             )
         else:
-            parts += [_schedule_text(attempt, clock), _closing_text(attempt, clock)]
+            parts += [
+                _schedule_text(attempt, clock),
+                _closing_text(attempt, clock),
+                "\n".join(abort_lines(attempt.model)),
+            ]
     return "\n\n".join(parts)
 
 
