@@ -172,7 +172,7 @@ class Ledger:
                 self.journal.append(body)
                 return True
             except OSError:
-                self.failing = True
+                self.failing = self.journal.stale = True
         return False
 
     def _snapshot(self, history: "list[bytes]") -> "Iterator[bytes]":
