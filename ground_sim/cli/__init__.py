@@ -34,6 +34,7 @@ COMMANDS = {
     "export": "write a command table for other flight software",
     "graph": "draw a model as Graphviz DOT",
 }
+_OUTPUTS = {"output": "--output", "report": "--report", "chosen": "--chosen", "write_conditions": "--write-conditions"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -96,7 +97,7 @@ def _run(words: list[str]) -> int:
 def _writes_to_standard_output(args: argparse.Namespace) -> bool:
     """Whether a file goes there. It is then alone there, and what the command says goes to standard error."""
     given = vars(args)
-    takers = [f"--{name}" for name in ("output", "report") if given.get(name) and is_standard_output(given[name])]
+    takers = [flag for name, flag in _OUTPUTS.items() if given.get(name) and is_standard_output(given[name])]
     if len(rivals := takers + ["--json"] * given.get("json", False)) > 1:
         raise BadInput(f"{listed(rivals)} cannot share standard output; name a file")
     return bool(takers)

@@ -5,19 +5,20 @@ from typing import NamedTuple
 
 from flight import Bound, Conflict, Edge, Instruction, Model
 from ground_sim.clock import Clock
-from ground_sim.wording.conflicts import paths_text, two_paths
+from ground_sim.wording.conflicts import paths_clauses, two_paths
 
 # An arrow on the path that makes the meeting late, on the one that makes it early, on both, or broken by a schedule.
 MARKS = {"late": "#c2410c", "early": "#1d4ed8", "both": "#7e22ce", "broken": "#b91c1c"}
 
 
 class Node(NamedTuple):
-    """`marked` is true of the instructions that a marked arrow touches."""
+    """`marked` is true of what a marked arrow touches, and `repeated` of those that each task of a run has."""
 
     name: str
     detail: str
     marker: bool
     marked: bool
+    repeated: bool = False
 
 
 class Arrow(NamedTuple):
@@ -32,12 +33,12 @@ class Arrow(NamedTuple):
 
 
 class Diagram(NamedTuple):
-    """`nodes` are in model order, after the clock if a conflict passes through it. `conflict` is in words."""
+    """`nodes` are in model order, after the clock if a conflict passes through it. `conflict` words its paths."""
 
     name: str
     nodes: list[Node]
     arrows: list[Arrow]
-    conflict: str
+    conflict: list[str]
 
     def excerpt(self, most_nodes: int, most_arrows: int) -> "Diagram":
         """As much as fits: first what is marked, then the rest from the start."""
@@ -70,8 +71,20 @@ def diagram(model: Model, clock: Clock, conflict: Conflict | None = None, broken
         source, target = len(nodes) + model.index(edge.source), len(nodes) + model.index(edge.target)
         arrows.append(Arrow(source, target, _label(edge, clock), _rigid(edge), edge.orders(), marks.get(number, "")))
     touched = {name for bound, _ in bounds for name in (bound.source, bound.target)}
-    nodes += [Node(each.name, _detail(each), each.opcode is None, each.name in touched) for each in model.instructions]
-    return Diagram(model.name, nodes, arrows, paths_text(conflict, model, clock) if conflict else "")
+    details = {each.name: _detail(each) for each in model.instructions}
+    for edge in model.repeat.edges if model.repeat else ():
+        source, target = len(nodes) + model.index(edge.source), len(nodes) + model.index(edge.target)
+        label = f"next task: {_label(edge, clock)}"
+        if source == target:  # An arrow needs two ends.
+            details[edge.source] = ", ".join(filter(None, (details[edge.source], label)))
+        else:
+            arrows.append(Arrow(source, target, label, _rigid(edge), False, ""))
+    repeated = set(model.repeat.instructions if model.repeat else ())
+    nodes += [
+        Node(each.name, details[each.name], each.opcode is None, each.name in touched, each.name in repeated)
+        for each in model.instructions
+    ]
+    return Diagram(model.name, nodes, arrows, paths_clauses(conflict, model, clock) if conflict else [])
 
 
 def _rigid(edge: Edge) -> bool:
@@ -87,7 +100,7 @@ def _label(edge: Edge, clock: Clock) -> str:
         return f"{parameter} {'-' if offset < 0 else '+'} {clock.seconds(abs(offset))}" if offset else parameter
 
     low, high = bound(edge.min, edge.min_parameter, "-∞"), bound(edge.max, edge.max_parameter, "∞")
-    return low if _rigid(edge) else f"[{low}, {high}]"
+    return low if _rigid(edge) else f"[{low}, {high}]" + " long" * (edge.prefer is not None)
 
 
 def _detail(instruction: Instruction) -> str:

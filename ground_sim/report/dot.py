@@ -4,21 +4,21 @@ from ground_sim.report.diagram import MARKS, Diagram
 
 # In a label Graphviz reads HTML entities, and escapes such as \N and \l.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
-_MOST_CAPTION = 1000  # characters; Graphviz refuses a string of over 16,384 bytes
+_MOST_CAPTION = 500  # characters of a path; Graphviz refuses a string of over 16,384 bytes
 
 
 def dot_text(diagram: Diagram) -> str:
     """Users' names stand only in labels, so none can be taken for a keyword or a port."""
-    conflict = diagram.conflict
-    if len(conflict) > _MOST_CAPTION:
-        conflict = f"{conflict[: _MOST_CAPTION // 2]} ... {conflict[-_MOST_CAPTION // 2 :]}"
+    half = _MOST_CAPTION // 2
+    paths = [f"{path[:half]} ... {path[-half:]}" if len(path) > _MOST_CAPTION else path for path in diagram.conflict]
     lines = [
-        f'graph [label={_label(diagram.name, *conflict.split("; "))}, labelloc=t, fontname="Helvetica"];',
+        f'graph [label={_label(diagram.name, *paths)}, labelloc=t, fontname="Helvetica"];',
         'node [shape=box, fontname="Helvetica", fontsize=11];',
         'edge [fontname="Helvetica", fontsize=10];',
     ]
     for number, node in enumerate(diagram.nodes):
-        lines.append(f"n{number} [label={_label(node.name, node.detail)}{', shape=ellipse' * node.marker}];")
+        looks = ", shape=ellipse" * node.marker + ", peripheries=2" * node.repeated
+        lines.append(f"n{number} [label={_label(node.name, node.detail)}{looks}];")
     for arrow in diagram.arrows:
         attributes = [f"label={_label(' ' + arrow.label)}", f"style={'solid' if arrow.rigid else 'dashed'}"]
         if not arrow.orders:

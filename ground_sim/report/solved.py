@@ -30,10 +30,12 @@ def solve_page(mission: LoadedMission, attempts: list[Attempt]) -> str:
 
 def _verdict(mission: LoadedMission, attempts: list[Attempt]) -> tuple[str, str]:
     first, last = attempts[0], attempts[-1]
-    if last.conflict and first.conflict:
+    if last.outcome.status == "conflict":
         others = "; nor has any fallback" if last is not first else ""
-        short = mission.clock.seconds(first.conflict.shortfall)
-        return "bad", f"Model {first.model.name} has no schedule: it is {short} short{others}"
+        cause = "a slew is further than its curve goes"
+        if first.conflict:
+            cause = f"it is {mission.clock.seconds(first.conflict.shortfall)} short"
+        return "bad", f"Model {first.model.name} has no schedule: {cause}{others}"
     if last.outcome.status == "dead_end":
         return "bad", f"The two passes reach a dead end in model {last.model.name}, at {last.outcome.stuck}"
     if last.violations:

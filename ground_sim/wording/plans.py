@@ -34,8 +34,9 @@ def commands_json(rows: Iterable[Row], clock: Clock) -> list[dict[str, Any]]:
 
 def violations_json(violations: Iterable[Violation]) -> list[dict[str, Any]]:
     return [
-        {"kind": kind, "task": task, "message": message, "rows": [row.number for row in rows if row.number]}
-        for kind, task, message, rows, _ in violations
+        {"kind": each.kind, "task": each.task, "message": each.message}
+        | {"rows": [row.number for row in each.rows if row.number]}
+        for each in violations
     ]
 
 

@@ -1,10 +1,13 @@
 """The answer of `solve`, as text and as JSON."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from math import inf
 from typing import Any
 
+from flight import Model
 from ground_sim.clock import Clock
+from ground_sim.errors import listed
 from ground_sim.paper.graph import Step, Zone
 from ground_sim.planning.solving import Attempt
 from ground_sim.wording.aborts import abort_json, abort_lines
@@ -18,6 +21,8 @@ def solution_json(attempts: list[Attempt], clock: Clock) -> dict[str, Any]:
     answer |= {"algorithm": last.algorithm, "objective": last.objective, "tick_us": clock.tick // 1000}
     if last.conflict:
         answer |= conflict_json(last.conflict)
+    elif last.refusal:
+        answer["reason"] = last.refusal.detail
     elif last.outcome.status == "dead_end":
         answer["instruction"] = last.outcome.stuck
     else:
@@ -47,17 +52,16 @@ def solution_text(attempts: list[Attempt], clock: Clock) -> str:
             parts.append(_trace_text(attempt, clock))
         if attempt.conflict:
             parts.append(conflict_text(attempt.conflict, attempt.model, clock))
+        elif attempt.refusal:
+            parts.append(f"Model {attempt.model.name} has no schedule: {attempt.refusal.detail}.")
         elif attempt.outcome.status == "dead_end":
             parts.append(
                 f"Model {attempt.model.name}: the two passes reach a dead end, with no time left for "
                 f"{attempt.outcome.stuck}.\nThat does not say whether a schedule exists; --algorithm exact does."
             )
         else:
-            parts += [
-                _schedule_text(attempt, clock),
-                _closing_text(attempt, clock),
-                "\n".join(abort_lines(attempt.model)),
-            ]
+            parts += [_schedule_text(attempt, clock), _closing_text(attempt, clock)]
+            parts.append("\n".join(abort_lines(attempt.model)))
     return "\n\n".join(parts)
 
 
@@ -91,7 +95,24 @@ def _closing_text(attempt: Attempt, clock: Clock) -> str:
         gap = clock.seconds(times[bound.target] - times[str(bound.source)])
         limit = f"its {bound.kind} is {clock.seconds(bound.value)}"
         text += f"\nBroken: {bound.source} -> {bound.target} is {gap}, and {limit}."
-    return text
+    return "\n".join([text, *_remarks(attempt, clock)])
+
+
+def _remarks(attempt: Attempt, clock: Clock) -> Iterator[str]:
+    """What the times of one task alone do not show."""
+    model = attempt.model
+    for slew in model.slews:
+        there, back = (clock.seconds(attempt.values[slew.name + way]) for way in ("_in", "_out"))
+        yield f"Slew {slew.name} takes {there} from rest, and {back} back."
+    if model.repeat and model.repeat.most > 1:
+        repeated = listed(model.repeat.instructions)
+        yield f"Up to {model.repeat.most} tasks may join in a run, and each then has its own {repeated}."
+    if attempt.algorithm != "exact" and _prefers_long(model):
+        yield 'The paper has no prefer = "long", so only --algorithm exact lengthens such an edge.'
+
+
+def _prefers_long(model: Model) -> bool:
+    return any(edge.prefer for edge in model.edges)
 
 
 def _trace_text(attempt: Attempt, clock: Clock) -> str:
@@ -104,6 +125,8 @@ def _trace_text(attempt: Attempt, clock: Clock) -> str:
         lines.append("The two passes reach a dead end, so the exact method takes over.")
     if attempt.objective == "energy" and not attempt.conflict:
         lines.append("These picks are the rule's; the energy objective makes its own.")
+    elif attempt.algorithm == "exact" and _prefers_long(attempt.model) and not attempt.conflict:
+        lines.append("These picks are the paper's; the exact method first lengthens each long edge.")
     return "\n".join(lines)
 
 
