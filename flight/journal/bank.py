@@ -18,7 +18,7 @@ _HEADER = 16  # the magic, a u8 of flags, a u8 version, a u16 unit, a u32 genera
 _MARK = b"\xa5"
 _HEAD = 7  # of a record: the mark, a u32 length and a CRC-16. The body and its CRC-32 follow.
 _RESUME = b"\2"  # and a u32: all from that offset to this record was given up
-_CHUNK = 256
+_CHUNK = 256  # a page of flash
 _BLANK = b"\xff" * _CHUNK
 
 
@@ -189,17 +189,26 @@ class Bank:
         return not cleared & cleared - 1
 
     def _write(self, at: int, data: bytes) -> None:
-        if self.first_written(at, at + len(data)) < at + len(data):
+        """The bytes on either side are compared too, since some drivers spill over their page."""
+        end = at + len(data)
+        if self.first_written(at, end) < end:
             raise OSError(5)  # EIO
+        beside = self._beside(at, end)
         if data:
             self._storage.write(self.number, at, data)
+        if self._beside(at, end) != beside:
+            raise OSError(5)
         for done in range(0, len(data), _CHUNK):
             part = data[done : done + _CHUNK]
             if self._read(at + done, len(part)) != part:
                 raise OSError(5)
 
+    def _beside(self, start: int, end: int) -> bytes:
+        return self._read(start - start % _CHUNK, start % _CHUNK) + self._read(end, -end % _CHUNK)
+
     def _read(self, at: int, count: int) -> bytes:
-        return bytes(self._storage.read(self.number, at, min(count, self._storage.size - at)))
+        count = min(count, self._storage.size - at)
+        return bytes(self._storage.read(self.number, at, count)) if count > 0 else b""
 
     def _pad(self, data: bytes) -> bytes:
         return data + b"\xff" * (-len(data) % self.unit)

@@ -28,6 +28,8 @@ class BlockStorage:
     ) -> None:
         self._device = device
         self._overwrite = overwrite
+        if not hasattr(device, "ioctl"):
+            raise _unfit("it lacks the extended block interface")
         device.ioctl(_INIT, 1)  # As littlefs does. Until then an STM32's SPI flash hides its real blocks.
         self.block: int = device.ioctl(_BLOCK_SIZE, 0) or 512
         whole = (device.ioctl(_BLOCK_COUNT, 0) or 0) * self.block
@@ -46,8 +48,8 @@ class BlockStorage:
                 end = file_system_end(self._read, origin, self.block, whole)
                 if end > start:
                     raise _unfit("it holds a file system up to byte %d, which a journal would destroy" % end)
-        except OSError as error:
-            raise _unfit("it cannot be read: %s" % error)
+        except (OSError, TypeError) as error:
+            raise _unfit("it cannot be read through the extended block interface: %s" % error)
 
     def read(self, bank: int, offset: int, count: int) -> bytes:
         return self._read(self._start + bank * self.size + offset, count)
@@ -69,6 +71,10 @@ class BlockStorage:
                 self.write(bank, offset + at, b"\xff" * min(piece, self.block - at))
         else:
             _check(self._device.ioctl(_ERASE, (self._start + bank * self.size + offset) // self.block))
+
+    def use_pages(self) -> None:
+        """Write whole pages from now on, as an earlier `prove` found necessary."""
+        self.paged = True
 
     def prove(self, bank: int) -> None:
         """Try writes and an erase on the bank's first block. Raises `Refusal` if they cannot be trusted."""

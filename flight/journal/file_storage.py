@@ -22,6 +22,8 @@ class FileStorage:
     def __init__(self, path: str, *, size: int = 65536) -> None:
         require_integer(size, 1024, 1 << 29, "the size of a bank")
         self.size = size
+        if sys.platform == "pyboard" or (sys.implementation.name == "circuitpython" and sys.platform != "linux"):
+            print("fwdag: warning: this board's file system rewrites whole sectors, so a power cut can damage", path)
         try:
             os.stat(path)
         except OSError as error:

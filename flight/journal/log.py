@@ -60,8 +60,8 @@ class Journal:
             newer = any(True for _ in Bank(storage, 0).records())
         self._live, self._other = (first, second) if newer else (second, first)
         self._proven = self._live.version == VERSION and self._live.unit == storage.unit
-        if self._proven and self._live.paged:
-            storage.paged = True  # type: ignore[attr-defined]
+        if self._proven and self._live.paged and hasattr(storage, "use_pages"):
+            storage.use_pages()
 
     @property
     def used(self) -> int:
