@@ -23,9 +23,9 @@ ifneq ($(filter image%,$(MAKECMDGOALS)),)
 unexport CC CFLAGS LDFLAGS
 endif
 
-.PHONY: image image-micropython image-linux image-firmware
+.PHONY: image image-micropython image-circuitpython image-linux image-firmware lint-circuitpython
 
-image: image-micropython image-linux image-firmware
+image: image-micropython image-circuitpython image-linux image-firmware
 
 build/micropython/py/py.mk: | $(TOOLS)
 	rm -rf build/micropython && mkdir -p build/micropython
@@ -41,6 +41,20 @@ $(MPY_BUILD)/%.mpy: $(wildcard native/micropython/*) $(CORE_SOURCES) $(CORE_HEAD
 image-micropython: $(MPY_ARCHS:%=$(MPY_BUILD)/%.mpy) | $(TOOLS)
 	rm -rf $(IMAGE)/micropython
 	$(BIN)/python -m native.bundle micropython $(IMAGE)/micropython $^
+
+image-circuitpython: | $(TOOLS)
+	rm -rf $(IMAGE)/circuitpython
+	$(BIN)/python -m native.bundle circuitpython $(IMAGE)/circuitpython
+
+# mypy looks for folders named NAME-stubs only in site-packages, where they would reach the other checks too.
+build/circuitpython/typings: | $(BIN)/python
+	rm -rf $(@D)
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $(@D)/package circuitpython-stubs==10.3.1
+	mkdir $@ && for stubs in $(@D)/package/*-stubs; do mv $$stubs $@/$$(basename $$stubs -stubs); done
+
+lint: lint-circuitpython
+lint-circuitpython: $(TOOLS) build/circuitpython/typings
+	$(BIN)/mypy --config-file make/mypy-circuitpython.ini flight/service/circuitpython.py
 
 image-linux: BUNDLE = $(IMAGE)/linux/$(call triple,$(CC))
 image-linux: | $(TOOLS)

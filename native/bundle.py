@@ -14,6 +14,7 @@ from cffi import FFI
 from native.cpython.build import declarations
 
 CORE = "flight/kernel/_core"
+LINUX_ONLY = ("flight/link/posix.py", "flight/service/linux.py")
 
 # A frozen package cannot import from the file system, and a native module cannot be frozen.
 FROZEN_CORE = "from fwdag_core import *\n"
@@ -65,11 +66,20 @@ def write_micropython(folder: Path, cores: dict[str, Path | None]) -> None:
             (bundle / "package.json").write_text(json.dumps({"urls": urls, "version": version}, indent=1) + "\n")
 
 
-def write_linux(folder: Path) -> None:
-    """The sources, and a `_core` in cffi's ABI mode, which is the same for every processor and Python."""
-    for source in sources():
+def copy_sources(files: list[Path], folder: Path) -> None:
+    for source in files:
         (folder / source).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, folder / source)
+
+
+def write_circuitpython(folder: Path) -> None:
+    """Sources, since CircuitPython refuses MicroPython's bytecode. They are laid out as on the board's drive."""
+    copy_sources([source for source in sources() if source.as_posix() not in LINUX_ONLY], folder / "lib")
+
+
+def write_linux(folder: Path) -> None:
+    """The sources, and a `_core` in cffi's ABI mode, which is the same for every processor and Python."""
+    copy_sources(sources(), folder)
     core = folder / f"{CORE}.py"
     builder = FFI()
     builder.cdef(declarations(Path("native/include/fwdag.h").read_text()))
@@ -80,12 +90,14 @@ def write_linux(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=["micropython", "linux"])
+    parser.add_argument("kind", choices=["micropython", "circuitpython", "linux"])
     parser.add_argument("folder", type=Path)
     parser.add_argument("cores", type=Path, nargs="*", help="native modules, each named ARCH.mpy")
     options = parser.parse_args()
     if options.kind == "linux":
         write_linux(options.folder)
+    elif options.kind == "circuitpython":
+        write_circuitpython(options.folder)
     else:
         write_micropython(options.folder, {"bytecode": None} | {core.stem: core for core in options.cores})
 

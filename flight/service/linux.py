@@ -22,9 +22,13 @@ _USAGE = """usage: python3 -m flight.service.linux --journal FILE [OPTION VALUE]
   --sink MODULE:FUNCTION  what sends each command (default: print it)
   --capacity N            the most tasks in the table (default 32)
   --apid N                the APID of the packets (default 0x42)
+  --quiet-us N            a telecommand waits while a command is due within N microseconds (default 0)
+  --engine native|python  the solver's engine (default: native where it is installed)
+  --cap N                 the most steps of one solve (default: no limit)
 
 The link has no authentication. Guard any address other than loopback."""
-_NAMES = ("journal", "bank", "listen", "device", "sink", "capacity", "apid")
+_NUMBERS = ("capacity", "apid", "quiet-us", "cap")  # With "engine", these are the options of `Service`.
+_NAMES = ("journal", "bank", "listen", "device", "sink", "engine") + _NUMBERS
 
 
 def main(arguments: "list[str]") -> int:
@@ -33,10 +37,10 @@ def main(arguments: "list[str]") -> int:
         return 0
     try:
         options = _options(arguments)
-        numbers = {name: _number(name, options[name]) for name in ("capacity", "apid") if name in options}
+        numbers = {name.replace("-", "_"): _number(name, options[name]) for name in _NUMBERS if name in options}
         sink, link = _sink(options.get("sink")), _link(options)
         storage = _storage(options["journal"], _number("bank", options.get("bank", "65536")))
-        service = Service(SystemClock(), storage, link, sink, **numbers)  # type: ignore[arg-type]
+        service = Service(SystemClock(), storage, link, sink, engine=options.get("engine"), **numbers)
     except (ValueError, Refusal) as error:
         print("flight.service.linux: %s" % error, file=sys.stderr)
         return 2
@@ -52,10 +56,11 @@ def _options(arguments: "list[str]") -> "dict[str, str]":
     words = iter(arguments)
     for word in words:
         parts = word.split("=", 1)
-        if not word.startswith("--") or parts[0][2:] not in _NAMES:
+        name = parts[0][2:].replace("_", "-")
+        if not word.startswith("--") or name not in _NAMES:
             raise ValueError("%s is not an option; see --help" % word)
         try:
-            options[parts[0][2:]] = parts[1] if len(parts) == 2 else next(words)
+            options[name] = parts[1] if len(parts) == 2 else next(words)
         except StopIteration:
             raise ValueError("%s needs a value" % word)
     if "journal" not in options:

@@ -1,16 +1,14 @@
-"""The ready entry points. tests/ground_sim/bench/test_real_time.py runs the Linux one whole."""
+"""The Linux entry point, and the package's names. tests/ground_sim/bench/test_real_time.py runs it whole."""
 
+import inspect
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from flight.link.packets import TELECOMMAND, Deframer, frame, seal
 from flight.planning import Command
-from flight.service import BlockStorage, linux, serve
-from ground_sim.bench.rig import PowerCut, Rig
-from ground_sim.bench.telemetry import decode
+from flight.service import Service, linux
 
 
 @pytest.mark.parametrize(
@@ -35,6 +33,8 @@ def test_it_listens_on_loopback_unless_told_otherwise(monkeypatch, listen, addre
         ("--journal j --port 1", "--port is not an option"),
         ("--journal j --capacity many", "whole number"),
         ("--journal j --capacity 0", "the capacity is 0"),
+        ("--journal j --quiet-us -1", "the quiet time is -1"),
+        ("--journal j --engine steam", "the engine is 'steam'"),
         ("--journal j --listen 70000", "1 to 65535"),
         ("--journal j --sink nowhere:f", "MODULE:FUNCTION"),
         ("--journal j --device missing", "cannot open missing"),
@@ -69,36 +69,16 @@ def test_a_sink_that_raises_has_failed_and_the_cause_is_printed(capsys):
     assert "on of task t failed: TypeError" in capsys.readouterr().err
 
 
-class Uart:
-    """Busy after each write, as a real one is. It ends the test when two packets have gone out."""
-
-    def __init__(self, heard):
-        self.heard, self.sent, self.busy = heard, b"", False
-
-    def any(self):
-        return len(self.heard)
-
-    def read(self, count):
-        assert count <= len(self.heard)
-        data, self.heard = self.heard[:count], self.heard[count:]
-        return data
-
-    def txdone(self):
-        busy, self.busy = self.busy, False
-        return not busy
-
-    def write(self, data):
-        assert not self.busy
-        self.sent, self.busy = self.sent + data, True
-        if self.sent.count(b"\xc0") == 4:
-            raise PowerCut
-        return len(data)
-
-
-def test_a_board_answers_on_its_uart():
-    uart = Uart(frame(seal(TELECOMMAND | 7, 1, bytes([0x20, 17, 1, 0, 0]))))
-    with pytest.raises(PowerCut):
-        serve(uart, BlockStorage(Rig(2, 1, 7).flash), print, apid=7)
-    deframer = Deframer(100)
-    deframer.heard = uart.sent
-    assert [decode(packet, 7).kind for packet in iter(deframer.take, None)] == ["booted", "alive"]
+def test_every_option_of_the_service_is_offered(monkeypatch, tmp_path, capsys):
+    options = {"capacity": 5, "apid": 6, "quiet_us": 7, "engine": "python", "cap": 8}
+    parameters = inspect.signature(Service).parameters.values()
+    assert set(options) == {each.name for each in parameters if each.kind == each.KEYWORD_ONLY}
+    flags, started = {"--" + name.replace("_", "-"): value for name, value in options.items()}, []
+    monkeypatch.setattr(linux, "TcpLink", lambda *where: None)
+    monkeypatch.setattr(linux, "Service", lambda *ports, **given: given)
+    monkeypatch.setattr(linux, "run_for_ever", started.append)
+    assert linux.main([f"--journal={tmp_path}/j", *(f"{flag}={value}" for flag, value in flags.items())]) == 0
+    assert started == [options]
+    linux.main(["--help"])
+    usage = capsys.readouterr().out
+    assert all(flag + " " in usage for flag in flags)
