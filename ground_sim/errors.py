@@ -30,6 +30,13 @@ class BadInput(Exception):
         super().__init__(cause)
         self.problems = [Problem(str(file), place, cause)]
 
+    @classmethod
+    def of(cls, problems: list[Problem]) -> "BadInput":
+        """Several problems at once."""
+        together = cls(problems[0].cause)
+        together.problems = problems
+        return together
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
@@ -49,9 +56,7 @@ class Problems:
         if isinstance(error, BadInput):
             error.problems[:0] = self.errors
         elif error is None and self.errors:
-            together = BadInput(self.errors[0].cause)
-            together.problems = self.errors
-            raise together
+            raise BadInput.of(self.errors)
 
     def error(self, place: str, cause: str) -> None:
         if len(self.errors) == MOST_PROBLEMS:

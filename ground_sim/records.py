@@ -142,7 +142,8 @@ class SourcePower(NamedTuple):
 class SourceMission(NamedTuple):
     """`tick` is the file's own, which time arguments count in. `export` is that table, not validated.
 
-    `power` is None without a [power] table. `stores` has the capacity of each store.
+    `power` is None without a [power] table. `stores` has the capacity of each store. `units` has, for the battery
+    and each store, the unit that the file gives its capacity in, such as "Wh" or "GB"; it is empty for a bare count.
     """
 
     file: str
@@ -154,6 +155,7 @@ class SourceMission(NamedTuple):
     power: SourcePower | None = None
     stores: Mapping[str, int] = _EMPTY
     slews: Mapping[str, SourceSlew] = _EMPTY
+    units: Mapping[str, str] = _EMPTY
 
     def chain(self, name: str) -> list[SourceModel]:
         """A model and its fallbacks."""
@@ -174,10 +176,11 @@ class SourceMission(NamedTuple):
 class SourceTask(NamedTuple):
     """`pins` maps an instruction to its earliest and latest time. `place` is where the task stands in `file`.
 
-    one_of     the request that the task is an alternative for
-    after      the id or the request that it must follow, from the column after_task
-    value      what it is worth to the search
-    bad_value  why its cell in the column value is unusable. Only the search refuses that; until then `value` is 1
+    one_of       the request that the task is an alternative for
+    after        the id or the request that it must follow, from the column after_task
+    value        what it is worth to the search
+    bad_value    why its cell in the column value is unusable. Only the search refuses that; until then `value` is 1
+    admit_order  the ground admits the tasks that have one first, in this order, whatever their priority
     """
 
     id: str
@@ -191,6 +194,7 @@ class SourceTask(NamedTuple):
     value: Fraction = Fraction(1)
     bad_value: str = ""
     file: str = ""
+    admit_order: int | None = None
 
 
 class SourceCondition(NamedTuple):

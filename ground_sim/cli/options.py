@@ -4,23 +4,25 @@ import json
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
 from flight.model import OBJECTIVES
 from ground_sim.compiling.loading import LoadedMission
-from ground_sim.errors import BadInput, listed, unknown
-from ground_sim.reading.assignments import read_assignments
+from ground_sim.errors import BadInput, listed
+from ground_sim.reading.assignments import ParameterParser, read_assignments
 from ground_sim.reading.mission import parse_tick
-from ground_sim.reading.numbers import parse_duration, parse_integer
+from ground_sim.reading.text import code_page, parse_code_page
+from ground_sim.records import Value
 from ground_sim.writing.atomic import require_writable
 
-Value = TypeVar("Value")
+Parsed = TypeVar("Parsed")
 
 
-def parsed_by(parser: Callable[[str], Value]) -> Callable[[str], Value]:
+def parsed_by(parser: Callable[[str], Parsed]) -> Callable[[str], Parsed]:
     """One of our parsers as an option's `type`, so that its own words reach the user."""
 
-    def parse(text: str) -> Value:
+    def parse(text: str) -> Parsed:
         try:
             return parser(text)
         except ValueError as error:
@@ -30,13 +32,37 @@ def parsed_by(parser: Callable[[str], Value]) -> Callable[[str], Value]:
 
 
 def add_mission(parser: ArgumentParser) -> None:
-    """MISSION and --tick, for `LoadedMission(args.mission, args.tick)`."""
+    """MISSION and --tick, for `LoadedMission(args.mission, args.tick)`; and --encoding, for `encoding_of`."""
     parser.add_argument("mission", metavar="MISSION", help="a mission file (TOML)")
     parser.add_argument("--tick", type=parsed_by(parse_tick), help="count in this tick, such as 1s, not the file's")
+    parser.add_argument(
+        "--encoding",
+        metavar="NAME",
+        type=parsed_by(parse_code_page),
+        help="the code page of files that are not Unicode, such as cp1251, gbk, big5, cp932 or cp949",
+    )
 
 
-def add_tasks(parser: ArgumentParser) -> None:
-    parser.add_argument("tasks", metavar="TASKS", help="a task file (CSV, .xlsx or JSON)")
+def encoding_of(args: Namespace) -> AbstractContextManager[None]:
+    """Within this, every file is read with the command's --encoding."""
+    return code_page(vars(args).get("encoding"))
+
+
+def add_tasks(parser: ArgumentParser, *, several: bool = False) -> None:
+    """With `several`, `args.tasks` is a list."""
+    what = "one or more task files" if several else "a task file"
+    parser.add_argument("tasks", metavar="TASKS", nargs="+" if several else None, help=f"{what} (CSV, .xlsx or JSON)")
+
+
+def add_conditions(parser: ArgumentParser) -> None:
+    """--conditions, for `LoadedMission.read_conditions`."""
+    parser.add_argument("--conditions", metavar="FILE", help="a sheet of sunlight, blocked devices and known levels")
+
+
+def input_files(args: Namespace) -> list[str]:
+    """The mission, tasks, conditions and tables that a command reads. No output may replace one."""
+    given = [vars(args).get(name) or [] for name in ("mission", "tasks", "conditions", "table", "keep")]
+    return [path for paths in given for path in (paths if isinstance(paths, list) else [paths])]
 
 
 def add_table(parser: ArgumentParser) -> None:
@@ -72,19 +98,19 @@ def require_report_place(args: Namespace) -> None:
     if args.report is None:
         return
     given = vars(args)
-    require_writable(args.report, [given[name] for name in ("mission", "tasks") if name in given], "--report")
+    require_writable(args.report, input_files(args), "--report")
     if given.get("output") and os.path.realpath(args.output).casefold() == os.path.realpath(args.report).casefold():
         raise BadInput("-o names this file too; choose another", args.report, "--report")
 
 
-def require_csv_place(output: str | None, inputs: Iterable[str]) -> None:
+def require_csv_place(output: str | None, inputs: Iterable[str], option: str = "-o") -> None:
     """Likewise for an -o that gets CSV, under a name that other programs will believe."""
     if output is None:
         return
-    require_writable(output, inputs, "-o")
+    require_writable(output, inputs, option)
     if (suffix := os.path.splitext(output)[1].lower()) in (".xlsx", ".xls", ".ods", ".json"):
         other = "--json prints JSON" if suffix == ".json" else "spreadsheets open that"
-        raise BadInput(f"it would hold CSV, not {suffix}; name it .csv ({other})", output, "-o")
+        raise BadInput(f"it would hold CSV, not {suffix}; name it .csv ({other})", output, option)
 
 
 def print_json(answer: object) -> None:
@@ -95,22 +121,19 @@ def chosen_model(mission: LoadedMission, name: str | None) -> str:
     models = mission.source.models
     if name is None and len(models) > 1:
         raise BadInput(f"choose a model with --model: {listed(models, 'or')}", mission.source.file)
-    if name is not None and name not in models:
-        raise BadInput(unknown("model", name, models), mission.source.file, "--model")
-    return name or next(iter(models))
+    try:
+        return next(iter(models)) if name is None else mission.model_named(name)
+    except ValueError as error:
+        raise BadInput(str(error), mission.source.file, "--model") from None
 
 
-def chosen_values(mission: LoadedMission, model: str, settings: list[str]) -> dict[str, int]:
-    """The values of --set, with times in ticks."""
-    kinds = mission.source.parameters(model)
+def chosen_values(mission: LoadedMission, model: str, settings: list[str]) -> dict[str, Value]:
+    """The values of --set as `flight` takes them: with times in ticks, and floats as their bits."""
+    parser = ParameterParser(mission.source, mission.clock)
 
-    def parse(name: str, text: str, warn: Callable[[str], None]) -> int:
-        value = rounded = parse_duration(text) if kinds[name] == "time" else parse_integer(text)
-        if kinds[name] == "time" and value > 0:
-            rounded = mission.clock.nearest(value) * mission.clock.tick
-        mission.require_value(model, name, rounded)
-        if rounded != value:
-            warn(f"it is off the tick, and is rounded to {mission.clock.seconds(mission.clock.nearest(value))}")
-        return rounded
+    def parse(name: str, text: str, warn: Callable[[str], None]) -> Value:
+        value = parser.parse(model, name, text, ".", lambda _, cause: warn(cause))
+        mission.require_value(model, name, value)
+        return value
 
-    return mission.flight_values(model, read_assignments(settings, kinds, parse))
+    return mission.flight_values(model, read_assignments(settings, mission.source.parameters(model), parse))

@@ -17,6 +17,7 @@ Rows = Iterator[tuple[int, list[str]]]  # Each row has its number.
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
 # What a spreadsheet would run as a formula. We write it after an apostrophe, and take that off again.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_PLAIN = re.compile(r"[\w-](?:[ -~]*[!-~])?", re.ASCII)  # text that no trimming or unquoting would change
 
 
 class Grid(NamedTuple):
@@ -25,6 +26,21 @@ class Grid(NamedTuple):
     rows: Rows
     unit: str = "row"
     delimiter: str = ""
+
+
+class Exact(str):
+    """The text of a cell whose `value` that text would not give back: a long float, or a string that JSON quoted."""
+
+    value: str | float
+
+    def __new__(cls, text: str, value: str | float) -> "Exact":
+        cell = super().__new__(cls, text)
+        cell.value = value
+        return cell
+
+
+class _Numeral(str):
+    """A number of a JSON file, as the text that the file gave."""
 
 
 def cell_text(cell: str) -> str:
@@ -71,7 +87,9 @@ def json_grid(text: str, problems: Problems, what: str) -> Grid | None:
     """A list of flat objects, bare or under the key `what`. None if the list is empty."""
     require_shallow(text, problems.file)
     try:
-        found = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
+        found = json.loads(
+            text, parse_float=_Numeral, parse_int=_Numeral, parse_constant=_Numeral, object_pairs_hook=_object
+        )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise BadInput(f"not valid JSON: {error.msg[0].lower()}{error.msg[1:]}", problems.file, place) from None
@@ -107,5 +125,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _cell(value: object) -> str:
     """Numbers are still the text that the file gave. A list of them is a command's arguments."""
     if isinstance(value, list):
-        return " ".join(map(_cell, value))
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value)
+        return " ".join(json.dumps(item) if type(item) is str else _cell(item) for item in value)
+    if isinstance(value, str):
+        return value if _PLAIN.fullmatch(value) else Exact(value, value)
+    return "" if value is None else json.dumps(value)

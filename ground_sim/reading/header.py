@@ -9,25 +9,34 @@ from ground_sim.errors import BadInput, Problems, closest, listed, quoted
 from ground_sim.reading import limits
 from ground_sim.reading.grids import Grid, cell_text
 
+_COMMENT = re.compile(r"^#+\s*(?:(?:columns|fields) *: *)?", re.IGNORECASE)
+
 
 class Header(NamedTuple):
-    """`grid` has the rows below it. `score` is whether it is sure, then its required and its known columns."""
+    """`grid` has the rows below it. `score` is whether it is sure, then its required and its known columns.
+
+    `commented` says that the header was written after a #, which `cells` no longer has.
+    """
 
     score: tuple[bool, int, int]
     number: int
     cells: list[str]
     grid: Grid
+    commented: bool = False
 
 
 class Columns:
     """The columns that a reader knows. A header may differ in case, and have spaces or hyphens for underscores."""
 
-    def __init__(self, known: Collection[str], required: Collection[str], aliases: dict[str, str]) -> None:
+    def __init__(
+        self, known: Collection[str], required: Collection[str], aliases: dict[str, str], spare: Collection[str] = ()
+    ) -> None:
+        self._spare = spare
         self._known = set(known)
         self._required = required
-        self._folded: dict[str, str | None] = {_fold(alias): name for alias, name in aliases.items()}
+        self._folded: dict[str, str | None] = {fold(alias): name for alias, name in aliases.items()}
         for name in self._known:  # Names that differ only in case must be written exactly.
-            self._folded[_fold(name)] = name if self._folded.get(_fold(name), name) == name else None
+            self._folded[fold(name)] = name if self._folded.get(fold(name), name) == name else None
 
     def find(self, grids: list[Grid], problems: Problems) -> Header:
         """The best header of all the ways to see a file. Raises `BadInput` if none names a known column."""
@@ -60,10 +69,11 @@ class Columns:
             if name is None:
                 strangers += [cell] if cell else []
             elif indices.setdefault(name, index) != index:
-                problems.error(place, f"columns {indices[name] + 1} and {index + 1} are both {name}")
+                report = problems.warn if name in self._spare else problems.error
+                report(place, f"columns {indices[name] + 1} and {index + 1} are both {name}")
         known = sorted(self._known)
         for count, cell in enumerate(strangers):
-            meant = closest(_fold(cell), known, 0.75) if count < 100 else None
+            meant = closest(fold(cell), known, 0.75) if count < 100 else None
             hint = f"; did you mean {meant!r}?" if meant else ""
             problems.warn(place, f"column {quoted(cell)} is ignored{hint}", loud=bool(meant))
         missing = [name for name in self._required if name not in indices]
@@ -73,24 +83,40 @@ class Columns:
         return {} if missing else indices
 
     def _best_row(self, grid: Grid) -> Header:
+        """A header in a comment counts, unless a plain one follows it with only comments and titles between them."""
         best = Header((False, 0, 0), 0, [], grid)
         seen = []
         for number, cells in grid.rows:
             if "".join(cells).strip():
                 seen.append((number, cells))
-                names = {self._name(cell_text(cell)) for cell in cells[: limits.COLUMNS]} - {None}
-                required = len(names.intersection(self._required))
-                score = (len(names) > 1 and required == len(self._required), required, len(names))
-                if score > best.score or not best.cells:
-                    best = Header(score, number, cells, grid)
-                if score[0] or len(seen) > limits.TITLE_ROWS:
+                row = self._as_header(number, cells, grid)
+                sure = row.score[0] and not row.commented
+                if sure or row.score > best.score or not best.cells:
+                    best = row
+                is_data = not is_comment(cells) and sum(bool(cell.strip()) for cell in cells) > 1
+                if sure or (best.score[0] and is_data) or len(seen) > limits.TITLE_ROWS:
                     break
         below = [row for row in seen if row[0] > best.number]
         return best._replace(grid=grid._replace(rows=chain(below, grid.rows)))
 
+    def _as_header(self, number: int, cells: list[str], grid: Grid) -> Header:
+        first = _COMMENT.sub("", cell_text(cells[0]))
+        commented = bool(first) and is_comment(cells) and grid.unit != "item" and not self._name(cell_text(cells[0]))
+        if commented:
+            cells = [first, *cells[1:]]
+        names = {self._name(cell_text(cell)) for cell in cells[: limits.COLUMNS]} - {None}
+        required = len(names.intersection(self._required))
+        score = (len(names) > 1 and required == len(self._required), required, len(names))
+        return Header(score, number, cells, grid, commented)
+
     def _name(self, cell: str) -> str | None:
-        return cell if cell in self._known else self._folded.get(_fold(cell))
+        return cell if cell in self._known else self._folded.get(fold(cell))
 
 
-def _fold(header: str) -> str:
+def is_comment(cells: list[str]) -> bool:
+    return bool(cells) and cells[0].lstrip().startswith("#")
+
+
+def fold(header: str) -> str:
+    """What two headers share if they name the same column."""
     return re.sub(r"[\s_-]+", "_", header.casefold())

@@ -1,4 +1,4 @@
-"""How much the readers take. Those on models are in `flight.limits`; docs/missions.md lists both."""
+"""How much the readers take. Those on models are in `flight.limits`; docs/sheets.md lists both."""
 
 MEGABYTE = 1 << 20
 
@@ -12,6 +12,7 @@ LINE_CHARACTERS = 100_000  # of CSV
 COLUMNS = 16_384
 TITLE_ROWS = 50  # with text in them, above the header
 
-TASKS = 200_000
+COPIED_PARTS = 1_000_000  # parameters, instructions and edges that blocks add to all the models of a mission
+TASKS = 200_000  # of all task files together, with each recurrence counted
 COMMANDS = 2_000_000
 YEARS = range(1958, 3000)

@@ -6,11 +6,11 @@ any other mark, such a number is ambiguous.
 
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Collection, Container
 from decimal import Decimal
 
 from ground_sim.clock import MICROSECOND, MILLISECOND, SECOND
-from ground_sim.errors import quoted, unknown
+from ground_sim.errors import listed, quoted, unknown
 
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '") | _FULL_WIDTH
@@ -19,6 +19,7 @@ _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASC
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _HEX = re.compile(r"[+-]?0[xX][0-9a-fA-F]{1,16}")
 _MOST_CHARACTERS = 64
+_MOST_DIGITS = 20  # of a u64
 
 _UNITS = {
     name: length
@@ -40,6 +41,14 @@ _DURATION_FORMS = "write it like 90, 1.5s, 250ms, 2min or 00:01:30"
 
 
 def parse_number(text: str, marks: Container[str] = ".") -> Decimal:
+    """As `parse_decimal`, but below 10^15: past that, a spreadsheet has lost digits."""
+    number = parse_decimal(text, marks)
+    if number and number.adjusted() >= 15:
+        raise ValueError(f"{quoted(text)} is too large")
+    return number
+
+
+def parse_decimal(text: str, marks: Container[str] = ".") -> Decimal:
     """A number with a decimal point or comma, and perhaps an exponent or groups of thousands."""
     plain = _tidy(text)
     if (either := _EITHER.fullmatch(plain)) and either[1] not in marks:
@@ -49,21 +58,22 @@ def parse_number(text: str, marks: Container[str] = ".") -> Decimal:
         if not (grouped := _GROUPED.fullmatch(plain)):
             raise ValueError(f"{quoted(text)} is not a number")
         plain = plain.replace(grouped[1], "")
-    number = Decimal(plain.replace(",", "."))
-    if number and number.adjusted() >= 15:
-        raise ValueError(f"{quoted(text)} is too large")
-    return number
+    return Decimal(plain.replace(",", "."))
 
 
 def parse_integer(text: str, marks: Container[str] = ".") -> int:
     """A whole number, which may be hexadecimal, or end in ".0" as a spreadsheet leaves it."""
-    if text.isascii() and text.isdigit() and len(text) < 16:
+    if text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS:
         return int(text)
     if _HEX.fullmatch(text):
         return int(text, 16)
     if (either := _EITHER.fullmatch(text)) and int(text[-3:]):  # Only as thousands is it whole.
         raise ValueError(f"{quoted(text)} is not a whole number; if it means {text.replace(either[1], '')}, write that")
-    number = parse_number(text, marks)
+    number = parse_decimal(text, marks)
+    if number and number.adjusted() >= _MOST_DIGITS:
+        raise ValueError(f"{quoted(text)} is too large")
+    if number.adjusted() >= 10 and "e" in text.lower():
+        raise ValueError(f"{quoted(text)} may have lost digits; write them all, in a cell that is formatted as text")
     if number != int(number):
         raise ValueError(f"{quoted(text)} is not a whole number")
     return int(number)
@@ -98,6 +108,23 @@ def parse_name(text: str) -> str:
     if text != trimmed(text):
         raise ValueError(f"the name {quoted(text)} begins or ends with a space")
     return text
+
+
+def parse_choice(what: str, known: Collection[str], text: str) -> str:
+    """One of the `known` names, as it is spelt."""
+    if text not in known:
+        raise ValueError(unknown(what, text, known))
+    return text
+
+
+def parse_any_case(what: str, known: Collection[str], text: str) -> str:
+    """One of the `known` names. It may be in another letter case, if only one of them matches then."""
+    if text in known:
+        return text
+    matches = [name for name in known if name.casefold() == text.casefold()]
+    if len(matches) > 1:
+        raise ValueError(f"{what} {quoted(text)} could be {listed(matches, 'or')}; write it in the same letter case")
+    return matches[0] if matches else parse_choice(what, known, text)
 
 
 def trimmed(text: str) -> str:

@@ -10,22 +10,26 @@ from typing import TypeVar
 from ground_sim.errors import BadInput, Problems
 from ground_sim.reading import limits
 from ground_sim.reading.decimals import DecimalMarks
-from ground_sim.reading.grids import UNCALCULATED, Grid, cell_text, csv_grids, json_grid
-from ground_sim.reading.header import Columns, Header
+from ground_sim.reading.grids import UNCALCULATED, Exact, Grid, cell_text, csv_grids, json_grid
+from ground_sim.reading.header import Columns, Header, is_comment
 from ground_sim.reading.numbers import parse_duration, parse_integer, parse_number
-from ground_sim.reading.text import decode, read_bytes
+from ground_sim.reading.text import decode, is_guessed, read_bytes
 
-Value = TypeVar("Value")
+Parsed = TypeVar("Parsed")
 Cells = dict[str, str]
 
+_WORKBOOK = b"PK\x03\x04"
+_HASHES = re.compile("^#+")
 _FAILED = {UNCALCULATED, "#REF!", "#VALUE!", "#N/A", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
 class Sheet:
     """The rows below a header, each as its number and its cells that are `known` and not empty.
 
-    `what` names the rows, in messages and as their key in JSON. `aliases` maps other headers to
-    known ones. Errors go to `problems`:
+    `source` is a file's path, its bytes, or rows that are already split. `what` names the rows, in messages and as
+    their key in JSON. `aliases` maps other headers to known ones. A `spare` column is known, but nothing in it is
+    an error and it alone makes no row.
+    `marks` are the file's decimal marks, and `guessed` says that its encoding is a guess. Errors go to `problems`:
 
         with Problems(path) as problems:
             sheet = Sheet(path, problems, "stations", known=("name", "latitude"), required=("name",))
@@ -35,13 +39,14 @@ class Sheet:
 
     def __init__(
         self,
-        path: str | Path,
+        source: str | Path | bytes | Grid,
         problems: Problems,
         what: str,
         known: Collection[str],
         required: Collection[str],
         *,
         aliases: dict[str, str] | None = None,
+        spare: Collection[str] = (),
         most_rows: int = limits.TASKS,
         most_bytes: int = limits.SHEET_BYTES,
     ) -> None:
@@ -50,38 +55,48 @@ class Sheet:
         self._what = what
         self._most_rows = most_rows
         self._header = Header((False, 0, 0), 0, [], Grid(iter(())))
-        self._marks: Container[str] = "."
-        text, grids = _open(read_bytes(path, most_bytes), problems, what)
+        self._spare = frozenset(spare)
+        self._row: list[str] = []
+        self.marks: Container[str] = "."
+        data = source if isinstance(source, bytes | Grid) else read_bytes(source, most_bytes)
+        self.guessed = isinstance(data, bytes) and not data.startswith(_WORKBOOK) and is_guessed(data)
+        text, grids = ("", [data]) if isinstance(data, Grid) else _open(data, problems, what)
         if grids is not None:
-            columns = Columns(known, required, aliases or {})
+            columns = Columns(known, required, aliases or {}, spare)
             self._header = columns.find(grids, problems)
             self.columns = columns.indices(self._header, self.place(self._header.number), problems)
         if delimiter := self._header.grid.delimiter:
-            self._marks = DecimalMarks(text, delimiter, problems)
+            self.marks = DecimalMarks(text, delimiter, problems)
 
     def __iter__(self) -> Iterator[tuple[int, Cells]]:
         header, columns, count = self._header.cells, list(self.columns.items()), 0
         for number, row in self._header.grid.rows if columns else ():
-            if len(row) != len(header) and not self._fit(number, row):
+            if self._is_comment(row) or (len(row) != len(header) and not self._fit(number, row)):
                 continue
             cells = {name: text for name, index in columns if (text := row[index].strip())}
             joined = "".join(cells.values())
             if not joined.isascii() or "'" in joined or "#" in joined:
                 cells = self._clean(number, cells)
-            if not cells or row == header:
+            if self._spare.issuperset(cells) or row == header:
                 continue
             count += 1
             if count > self._most_rows:
                 raise BadInput(f"there are more than the limit of {self._most_rows:,} {self._what}", self.problems.file)
+            self._row = row
             yield number, cells
+
+    def exact(self, column: str) -> str | float | None:
+        """What a cell of the latest row holds, where JSON or a workbook says more than the cell's text does."""
+        cell = self._row[self.columns[column]] if column in self.columns else None
+        return cell.value if isinstance(cell, Exact) else None
 
     def place(self, number: int, column: str = "") -> str:
         row = f"{self._header.grid.unit} {number}" if number else ""
         return f"{row}, column {column}" if column else row
 
     def parse(
-        self, number: int, cells: Cells, column: str, parser: Callable[[str], Value], *, required: bool = False
-    ) -> Value | None:
+        self, number: int, cells: Cells, column: str, parser: Callable[[str], Parsed], *, required: bool = False
+    ) -> Parsed | None:
         """A cell as `parser` reads it. None if it is empty or in error."""
         try:
             if column in cells:
@@ -93,13 +108,24 @@ class Sheet:
         return None
 
     def number(self, text: str) -> Decimal:
-        return parse_number(text, self._marks)
+        return parse_number(text, self.marks)
 
     def integer(self, text: str) -> int:
-        return parse_integer(text, self._marks)
+        return parse_integer(text, self.marks)
 
     def duration(self, text: str) -> int:
-        return parse_duration(text, self._marks)
+        return parse_duration(text, self.marks)
+
+    def _is_comment(self, row: list[str]) -> bool:
+        """A name may begin with # too, so a row with several cells is a comment only below a header that is one."""
+        if not (row and "#" in row[0] and is_comment(row)) or self._header.grid.unit == "item":
+            return False
+        if cell_text(row[0]) in _FAILED:
+            return False
+        if not "".join(row[1:]).strip():
+            return True
+        first = _HASHES.sub("", row[0].strip())
+        return self._header.commented and (first != first.lstrip() or [first, *row[1:]] == self._header.cells)
 
     def _fit(self, number: int, row: list[str]) -> bool:
         """Pad a short row. False, after an error, for a long one whose cells may have shifted."""
@@ -113,14 +139,14 @@ class Sheet:
 
     def _splits_a_number(self, row: list[str]) -> bool:
         """Whether the digits after a decimal comma seem to have fallen into a column that is ignored."""
-        read = set(self.columns.values())
+        read = {index for name, index in self.columns.items() if name not in self._spare}
         return self._header.grid.delimiter == "," and any(
             index in read and index + 1 not in read and whole.isdigit() and part.isdigit()
             for index, (whole, part) in enumerate(pairwise(row))
         )
 
     def _clean(self, number: int, cells: Cells) -> Cells:
-        failed = [name for name, text in cells.items() if text in _FAILED]
+        failed = [name for name, text in cells.items() if text in _FAILED and name not in self._spare]
         for name in failed:
             state = "was saved without its value" if cells[name] == UNCALCULATED else f"gave {cells[name]}"
             self.problems.error(self.place(number, name), f"its formula {state}")
@@ -129,7 +155,7 @@ class Sheet:
 
 def _open(data: bytes, problems: Problems, what: str) -> tuple[str, list[Grid] | None]:
     """The file's text, and the ways to see it as rows: None for an empty JSON list, which needs no header."""
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_WORKBOOK):
         from ground_sim.reading.workbook import workbook_grids
 
         return "", list(workbook_grids(data, problems))

@@ -3,6 +3,9 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from ground_sim.errors import BadInput, Problems, closest, quoted
@@ -23,6 +26,28 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text; save it as plain text",
     b"%PDF": "a PDF document, not text",
 }
+_CODE_PAGES = "cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese), cp949 (Korean) or cp1252 (Western)"
+_REMEDY = f"name its code page with --encoding: {_CODE_PAGES}"
+_CODE_PAGE: ContextVar[str | None] = ContextVar("code_page", default=None)
+
+
+@contextmanager
+def code_page(name: str | None) -> Iterator[None]:
+    """Within this, a file that is not Unicode is read in that code page. UTF-8 and UTF-16 stay what they are."""
+    token = _CODE_PAGE.set(name)
+    try:
+        yield
+    finally:
+        _CODE_PAGE.reset(token)
+
+
+def parse_code_page(text: str) -> str:
+    """Python's name for an encoding of text. Raises `ValueError`."""
+    try:
+        "a".encode(text)
+    except (LookupError, ValueError):
+        raise ValueError(f"unknown encoding {quoted(text)}; try {_CODE_PAGES}") from None
+    return codecs.lookup(text).name
 
 
 def read_bytes(path: str | Path, most: int) -> bytes:
@@ -54,6 +79,25 @@ def decode(data: bytes, problems: Problems) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def is_guessed(data: bytes) -> bool:
+    """Whether `decode` has to guess the code page of these bytes."""
+    if data.isascii() or _CODE_PAGE.get() or _declared(data):
+        return False
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
+def require_certain(string: str, *, guessed: bool) -> str:
+    """Raises `ValueError` for a command's string that a wrong guess of the code page would have changed."""
+    if guessed and not string.isascii():
+        cause = "goes to the spacecraft, and the file's code page is only a guess"
+        raise ValueError(f"{quoted(string)} {cause}; save the file as UTF-8, or confirm it with --encoding cp1252")
+    return string
+
+
 def place_in(text: str, offset: int) -> str:
     line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
     return f"line {line}, column {column}"
@@ -64,20 +108,34 @@ def _characters(data: bytes, problems: Problems) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        before = data[: error.start].decode(encoding or "utf-8", "replace")
+        start = error.start
+    before = data[:start].decode(encoding or "utf-8", "replace")
     place = place_in(before, len(before))
+    if not encoding and (code_page := _CODE_PAGE.get()):
+        return _in_code_page(data, code_page, problems.file)
     lenient = data.decode("utf-8", "ignore")
     wide, broken = len(lenient) - len(lenient.encode("ascii", "ignore")), len(data) - len(lenient.encode())
     if encoding or wide >= broken:
-        name = (encoding or "utf-8").upper()
-        raise BadInput(f"the file is {name} but for a stray byte here; save it again as UTF-8", problems.file, place)
-    # Nothing in a file names its code page. Only names can be misread, so the guess is shown and not refused.
+        cause = f"the file is {(encoding or 'utf-8').upper()} but for a stray byte here; save it again as UTF-8"
+        raise BadInput(cause if encoding else f"{cause}, or {_REMEDY}", problems.file, place)
+    # Nothing in a file names its code page. The guess is shown, and `require_certain` keeps it out of commands.
     text = data.decode("cp1252", "replace")
     if "\0" not in text:
-        ends, start = r"[\s,;\"']", len(before)
-        shown = quoted(re.split(ends, before[-30:])[-1] + re.split(ends, text[start : start + 30])[0])
-        problems.warn(place, f"not UTF-8, so read as Windows-1252; if {shown} is wrong, save the file as UTF-8")
+        ends = r"[\s,;\"']"
+        head, tail = text[max(start - 30, 0) : start], text[start : start + 30]
+        shown = quoted(re.split(ends, head)[-1] + re.split(ends, tail)[0])
+        cause = f"not UTF-8, so read as Windows-1252; if {shown} is wrong, save the file as UTF-8, or {_REMEDY}"
+        problems.warn(place, cause)
     return text
+
+
+def _in_code_page(data: bytes, code_page: str, file: str) -> str:
+    try:
+        return data.decode(code_page)
+    except UnicodeError as error:
+        before = data[: getattr(error, "start", 0)].decode("latin-1")
+        cause = f"the file is neither UTF-8 nor {code_page}, which --encoding names"
+        raise BadInput(cause, file, place_in(before, len(before))) from None
 
 
 def _declared(data: bytes) -> str | None:

@@ -14,7 +14,7 @@ import openpyxl
 
 from ground_sim.errors import BadInput, Problems, quoted
 from ground_sim.reading import limits
-from ground_sim.reading.grids import UNCALCULATED, Grid, Rows
+from ground_sim.reading.grids import UNCALCULATED, Exact, Grid, Rows
 
 _MOST_ROWS = 1_048_576  # as in Excel
 _MOST_TAGS = 500_000
@@ -80,8 +80,9 @@ def _text(cell: Any) -> str:
         return value.isoformat() if value.time() != time() or ":" in cell.number_format else value.date().isoformat()
     if isinstance(value, timedelta):
         return f"{value / timedelta(microseconds=1):.0f}us"
-    if isinstance(value, float):  # A spreadsheet keeps 15 digits; the rest is binary noise.
-        return f"{value:.15g}"
+    if isinstance(value, float):  # A spreadsheet keeps 15 digits; the rest matters only to a float.
+        text = f"{value:.15g}"
+        return text if float(text) == value else Exact(text, value)
     return "" if value is None else str(value)
 
 

@@ -84,7 +84,7 @@ def test_every_cut_is_refused_even_with_the_right_crc():
 
 
 def test_a_later_version_is_named():
-    assert reason_for(sealed(BODY, version=2)) == reasons.IMAGE_VERSION
+    assert reason_for(sealed(BODY, version=3)) == reasons.IMAGE_VERSION
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,10 @@ def test_a_table_has_no_formula_and_reads_back_the_same(tmp_path_factory, rows):
 
 def test_tasks_read_back_the_same(tmp_path):
     mission = LoadedMission(IMAGING)
-    tasks = [task._replace(id="=" + task.id) for task in mission.read_tasks(FOLDER / "day.csv")]
+    tasks = [
+        task._replace(id="=" + task.id, file=str(tmp_path / "tasks.csv"))
+        for task in mission.read_tasks(FOLDER / "day.csv")
+    ]
     saved(tmp_path / "tasks.csv", tasks_csv(tasks, mission.source))
     assert mission.read_tasks(tmp_path / "tasks.csv") == tasks
 
