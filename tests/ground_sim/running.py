@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ground_sim.cli import main
-from ground_sim.examples import FOLDER as EXAMPLES
+from ground_sim.examples import FOLDER
 
+EXAMPLES = FOLDER
 CASES = Path(__file__).parents[1] / "cases"
-STRIP = EXAMPLES / "strip.toml"
-IMAGING = EXAMPLES / "imaging.toml"
+STRIP = CASES / "strip.toml"  # These two are the examples without their margins, so tests can state exact times.
+IMAGING = CASES / "imaging.toml"
 
 SHOT = """
 [models.shot]
