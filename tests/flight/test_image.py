@@ -37,6 +37,8 @@ def plain(value):
     """A mission as nested lists and dictionaries."""
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
     if hasattr(value, "__dict__"):
         return {name: plain(item) for name, item in vars(value).items() if not name.startswith("_")}
     return value

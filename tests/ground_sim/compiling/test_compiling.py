@@ -10,7 +10,7 @@ from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.memory import planner_memory, solver_memory
 from ground_sim.errors import BadInput
 from tests.ground_sim.missions import mission_text, random_model
-from tests.ground_sim.running import IMAGING, SHOT, fwdag, model_text, saved
+from tests.ground_sim.running import CASES, IMAGING, SHOT, fwdag, model_text, saved
 
 
 @pytest.fixture
@@ -72,6 +72,8 @@ def test_what_inspect_prints_compiles_to_the_same_image(tmp_path):
         .replace('= "duration" }', '= "duration - 1s" }')
     )
     texts = [IMAGING.read_text(), odd, *(mission_text(random_model(random.Random(seed))) for seed in range(20))]
+    every_key = (CASES.parent / "fixtures/v2/mission.toml").read_text()
+    texts += [every_key, every_key.replace("X-band", r"e\u0301 \u007F \u009B \U000E0001")]
     for text in texts:
         assert fwdag("compile", saved(tmp_path / "m.toml", text), "-o", tmp_path / "image").status == 0
         printed = saved(tmp_path / "back.toml", fwdag("inspect", tmp_path / "image").out)

@@ -1,0 +1,96 @@
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+from ground_sim.clock import SECOND
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.errors import BadInput
+from ground_sim.reading.times import parse_time
+from ground_sim.writing.sheets import conditions_csv
+from tests.ground_sim.reading.test_sheets import workbook
+from tests.ground_sim.running import STRIP, saved
+
+FOLDER = Path(__file__).parents[2] / "fixtures/v2"
+MISSION = LoadedMission(FOLDER / "mission.toml")
+CLEAN = (FOLDER / "conditions.csv").read_text()
+NINE = parse_time("2031-03-04T09:00Z")
+WANTED = [
+    (kind, name, NINE + start * 60 * SECOND, NINE + end * 60 * SECOND, value)
+    for kind, name, start, end, value in [
+        ("level", "battery", 0, 0, 108_000_000),
+        ("level", "memory", 0, 0, 10**9),
+        ("sun", "", 30, 90, 6500),
+        ("sun", "", 125, 185, 5700),
+        ("block", "camera", 175, 182, 0),
+    ]
+]
+FORMS = {
+    "plain": CLEAN,
+    "utf-16": CLEAN.encode("utf-16"),
+    "european": CLEAN.replace(",", ";").replace("5.7", "5,7"),
+    "capitals": CLEAN.upper().replace("WH", "Wh"),
+    "comment": "# Week 10\n# " + CLEAN,
+    "percent": CLEAN.replace("30Wh", "75 %").replace("1GB", "12.5%").replace("5.7", "5700 mW"),
+    "json": json.dumps({"conditions": list(csv.DictReader(CLEAN.splitlines()))}),
+    "xlsx": workbook(csv.reader(CLEAN.splitlines())),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda content, mission=MISSION: mission.read_conditions(saved(tmp_path / "conditions", content))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_the_same_with_no_warning(form, read, capsys):
+    assert [condition[:5] for condition in read(FORMS[form])] == WANTED
+    assert capsys.readouterr().err == ""
+
+
+def test_conditions_read_back_the_same(read):
+    assert read(conditions_csv(read(CLEAN), MISSION.source)) == read(CLEAN)
+
+
+def test_rounding_is_to_the_safe_side(read):
+    span = "2031-03-04T09:00:00.01Z,2031-03-04T09:00:00.99Z"
+    rows = f"sun,,{span},1.0009\nblock,radio,{span},\nlevel,battery,{span},1.0009J\nlevel,slots,{span},1.1\n"
+    first = NINE // MISSION.clock.tick
+    sun, block, battery, slots = MISSION.flight_conditions(read("kind,name,start,end,value\n" + rows))
+    assert [(each.start - first, each.end - first) for each in (sun, block)] == [(1, 9), (0, 10)]
+    assert (sun.value, battery.value, slots.value) == (1000, 1000, 2)
+
+
+def test_a_bare_charge_is_joules_with_a_warning(read, capsys):
+    assert read(CLEAN.replace("30Wh", "30"))[0].value == 30_000
+    assert "row 2, column value: '30' has no unit, so it is read as joules" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error"),
+    [
+        ("T10:30", "T09:29", "row 4, column end: it ends 60 s before it starts"),
+        ("2031-03-04T10:30:00Z", "", "row 4, column end: it is empty"),
+        ("block,", "blok,", "row 6, column kind: unknown kind 'blok'; did you mean 'block'"),
+        ("camera", "kamera", "row 6, column name: unknown device 'kamera'"),
+        ("memory", "disk", "row 3, column name: unknown battery or store 'disk'"),
+        ("30Wh", "41Wh", "row 2, column value: '41Wh' is outside 0 to the capacity of battery, 144,000 J"),
+        ("30Wh", "", "row 2, column value: it is empty"),
+        ("1GB", "-1", "row 3, column value: '-1' is outside 0"),
+        ("1GB", "1Wh", "row 3, column value: '1Wh' is not an amount"),
+        ("5.7", "-5.7", "row 5, column value: '-5.7' is outside 0"),
+        ("memory,2031-03-04T09:00:00Z,,1GB", "battery,2031-03-04T09:00:00Z,,1J", "row 2 gives battery another level"),
+    ],
+)
+def test_a_bad_row_is_named(old, new, error, read):
+    with pytest.raises(BadInput, match=error):
+        read(CLEAN.replace(old, new))
+
+
+def test_what_the_mission_lacks_is_named(read, tmp_path):
+    with pytest.raises(BadInput, match="row 2, column name: the mission has no battery"):
+        read(CLEAN, LoadedMission(STRIP))
+    dark = saved(tmp_path / "m.toml", (FOLDER / "mission.toml").read_text().replace("solar = 6.5", ""))
+    with pytest.raises(BadInput, match=r"row 4, column value: .* has no solar"):
+        read(CLEAN, LoadedMission(dark))
