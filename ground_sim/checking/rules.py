@@ -1,6 +1,5 @@
 """What one model demands, arranged once for judging many tasks."""
 
-from functools import lru_cache
 from graphlib import TopologicalSorter
 
 from ground_sim.records import SourceInstruction, SourceModel, Span
@@ -11,18 +10,19 @@ NEVER = 1 << 100  # stands for an open bound: beyond any time, and still an inte
 class Rules:
     """`edges` holds (number, source, target, min, its parameter, max, its parameter), sources in order.
 
-    `devices` holds each device's instructions in order. `tick` is the unit of time arguments.
+    `devices` holds each device's instructions in order. `tick` is the unit of time arguments. `opening`, `repeated`
+    and `closing` are the parts of a run, each in order; a model that has no runs is all `repeated`.
     """
 
     def __init__(self, model: SourceModel, tick: int) -> None:
         self.model = model
-        self._tick = tick
-        self._before: dict[str, list[str]] = {name: [] for name in model.instructions}
+        self.tick = tick
+        before: dict[str, list[str]] = {name: [] for name in model.instructions}
         for edge in model.edges:
             if edge.orders:
-                self._before[edge.target].append(edge.source)
-        self._order = list(TopologicalSorter(self._before).static_order())
-        places = {name: place for place, name in enumerate(self._order)}
+                before[edge.target].append(edge.source)
+        order = list(TopologicalSorter(before).static_order())
+        places = {name: place for place, name in enumerate(order)}
         self.edges: list[tuple[int, str, str, int, str | None, int, str | None]] = []
         for number, edge in sorted(enumerate(model.edges), key=lambda item: places[item[1].source]):
             low, high = edge.min or Span(-NEVER), edge.max or Span(NEVER)
@@ -31,26 +31,29 @@ class Rules:
             )
         self.commands = {name: each for name, each in model.instructions.items() if each.opcode is not None}
         self.devices: dict[str, list[SourceInstruction]] = {}
-        for instruction in map(model.instructions.__getitem__, self._order):
+        for instruction in map(model.instructions.__getitem__, order):
             if instruction.device is not None:
                 self.devices.setdefault(instruction.device, []).append(instruction)
-        self.reversals = lru_cache(maxsize=64)(self._reversals)
 
-    def args(self, instruction: SourceInstruction, values: dict[str, int]) -> tuple[int, ...]:
-        return tuple(
-            value if parameter is None else values[parameter] // (self._tick if kind == "time" else 1)
-            for kind, value, parameter in instruction.args
-        )
+        repeated = set(model.repeat.instructions if model.repeat else order)
+        leading = set(repeated)
+        for name in reversed(order):
+            if name in leading:
+                leading.update(before[name])
+        self.opening = [name for name in order if name in leading and name not in repeated]
+        self.repeated = [name for name in order if name in repeated]
+        self.closing = [name for name in order if name not in leading]
+        carried = {each.parameter for name in self.opening + self.closing for each in model.instructions[name].args}
+        self.shared = [name for name in model.parameters if name in carried]  # The tasks of a run agree on these.
 
-    def _reversals(self, names: tuple[str, ...]) -> list[tuple[str, str]]:
-        """Pairs of commands that edges order, directly or through others, and that `names` has the other way."""
-        places = {name: place for place, name in enumerate(names)}
-        last: dict[str, int] = {}  # For what `names` lacks, the last place among the commands before it.
-        pairs = []
-        for name in self._order:
-            before = {places.get(each, last.get(each, -1)) for each in self._before[name]}
-            if name in places:
-                pairs += [(names[place], name) for place in sorted(before) if place > places[name]]
-            else:
-                last[name] = max(before, default=-1)
-        return pairs
+    def shown(self, part: list[str]) -> set[str]:
+        """The instructions of a part that have rows in a table."""
+        return self.commands.keys() & part
+
+    def one_run_at_a_time(self) -> bool:
+        """Whether a device keeps the tasks of two runs from taking turns."""
+        for steps in self.devices.values():
+            names = {step.name for step in steps}
+            if names.intersection(self.repeated) or (names.intersection(self.opening) and names & set(self.closing)):
+                return True
+        return False

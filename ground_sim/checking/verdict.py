@@ -1,8 +1,9 @@
 """What the checker may be told beside a table, and what it finds."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from ground_sim.checking.run import Run
 from ground_sim.records import Row
 
 
@@ -18,8 +19,18 @@ class Placed(NamedTuple):
     markers: Mapping[str, int] | None = None
 
 
+class Admission(NamedTuple):
+    """Says that a table claims to be a plan of all the tasks, and how: around the tasks `kept`, and from `start` on."""
+
+    kept: Collection[str] = ()
+    start: int | None = None
+
+
 class Violation(NamedTuple):
-    """`rows` are the commands at fault. `edge` is the number of a broken edge in its model. `kind` is:
+    """`rows` are the commands at fault. `edge` is the number of a broken edge in its model.
+
+    `excess` is the time by which a bound is missed, where a time is at fault. `task` is empty where no one task is.
+    `kind` is:
 
     order     a row stands after a later one, or after one that must follow it in the same tick
     tick      a time is off the tick
@@ -31,6 +42,13 @@ class Violation(NamedTuple):
     overlap   two tasks hold a device at once
     handover  a device is taken before it is released, in one tick
     left_on   a task's last command to a device leaves it drawing power
+    run       too many tasks in a run, tasks that may not join, or a command in the wrong part of it
+    slew      a slew goes past the end of its curve
+    one_of    two alternatives for one request are scheduled
+    after     a task starts before the one that it comes after has ended, or without it
+    block     a task holds a device while that is blocked
+    level     the battery or a store passes its limit
+    peak      the draw passes its peak
     """
 
     kind: str
@@ -38,11 +56,12 @@ class Violation(NamedTuple):
     message: str
     rows: tuple[Row, ...] = ()
     edge: int | None = None
+    excess: int = 0
 
     def __str__(self) -> str:
         numbers = [str(row.number) for row in self.rows if row.number]
         place = f"row{'s' * (len(numbers) > 1)} {' and '.join(numbers)}: " if numbers else ""
-        return f"{place}task {self.task}: {self.message}"
+        return f"{place}task {self.task}: {self.message}" if self.task else place + self.message
 
 
 class Hold(NamedTuple):
@@ -81,6 +100,7 @@ class Verdict(NamedTuple):
     runs      the ids of the tasks in each run of two or more, in order
     levels    the course of "battery" and of each store. A level that nothing happens to has none
     warnings  what is wrong through no fault of the table, such as a limit that breaks with no task at all
+    judged    every run with the times of its steps, those of one task too
     """
 
     violations: list[Violation]
@@ -90,3 +110,4 @@ class Verdict(NamedTuple):
     runs: list[tuple[str, ...]]
     levels: dict[str, Course]
     warnings: list[str]
+    judged: list[Run]
