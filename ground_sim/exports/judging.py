@@ -1,69 +1,96 @@
 """Has the checker judge a table whose task file may not be at hand.
 
-A table shows a parameter's value only where an argument carries it. Of the others it shows a range:
+A table shows a parameter's value only where an argument carries it. Of the other times it shows a range:
 the values that its gaps allow. The table is right if some value in the range suits it. Its
 rounded times are safe only if every value does.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 from flight.parts import type_range
 from ground_sim.checking.checker import check
-from ground_sim.checking.verdict import Violation
+from ground_sim.checking.gaps import Gap, gaps
+from ground_sim.checking.run import Run
+from ground_sim.checking.values import float_bits
+from ground_sim.checking.verdict import Admission, Verdict, Violation
 from ground_sim.errors import unknown
-from ground_sim.records import Row, SourceMission, SourceModel, SourceTask, Span
+from ground_sim.records import Row, SourceCondition, SourceEdge, SourceMission, SourceModel, SourceTask, Span, Value
 
 Ranges = dict[str, tuple[int, int]]
 
 _ANY = (0, 1 << 62)
+_MOST_STRING_BYTES = 255
+
+
+class Origin(NamedTuple):
+    """What a table was planned from, as far as the user has told it. Times must be on `tick`, if it is given."""
+
+    tasks: Sequence[SourceTask] | None = None
+    conditions: Sequence[SourceCondition] = ()
+    tick: int | None = None
+    admission: Admission = Admission()
 
 
 class Judge:
-    """`ranges` holds each task's model, with the least and greatest value of each parameter."""
+    """`verdict` is on the table as it is written.
 
-    def __init__(self, mission: SourceMission, rows: Sequence[Row], tasks: Sequence[SourceTask] | None) -> None:
+    `ranges` holds each task's model, with the least and greatest value of each of its times.
+    """
+
+    def __init__(self, mission: SourceMission, rows: Sequence[Row], origin: Origin) -> None:
         self._mission = mission
         self._rows = rows
-        self._tasks = tasks
+        self._origin = origin
         self._two_sided = mission._replace(models={name: _two_sided(each) for name, each in mission.models.items()})
+        strays: list[Violation] = []
+        self._tasks = _shown_tasks(mission, rows, strays) if origin.tasks is None else origin.tasks
+        self.verdict = check(
+            mission, self._tasks, rows, tick=origin.tick, conditions=origin.conditions, admission=origin.admission
+        )
         self.ranges: dict[str, tuple[str, Ranges]] = {}
-        self._strays: list[Violation] = []
-        by_task = defaultdict(list)
-        for row in rows:
-            by_task[row.task].append(row)
-        given = {task.id: task.values for task in tasks or ()}
-        for id, own in by_task.items():
-            [(name, _)] = Counter(row.model for row in own).most_common(1)
-            if name not in mission.models:
-                self._strays.append(Violation("model", id, unknown("model", name, mission.models), (own[0],)))
-            elif id in given:
-                self.ranges[id] = name, {parameter: (value, value) for parameter, value in given[id].items()}
-            else:
-                self.ranges[id] = name, _shown_ranges(mission.models[name], own, mission.tick)
+        for run in self.verdict.judged:
+            for member, ranges in zip(run.members, _shown_ranges(run), strict=True):
+                self.ranges[member.task.id] = run.shape.rules.model.name, ranges
+        if strays:
+            self.verdict = self.verdict._replace(violations=strays)
+        elif origin.tasks is None:  # Two edges may ask different values of one parameter.
+            violations = self.verdict.violations or self._check(rows, (), 0).violations
+            self.verdict = self.verdict._replace(violations=violations)
 
-    def as_written(self, tick: int) -> list[Violation]:
-        if self._tasks is not None:
-            return check(self._mission, self._tasks, self._rows, tick=tick).violations
-        return self._strays or self._check(self._rows, (), tick)
-
-    def as_moved(self, times: Sequence[int]) -> list[Violation]:
-        """What breaks if the rows of a right table run at these times. Pins are not judged."""
-        shifts = defaultdict(set)
-        for row, time in zip(self._rows, times, strict=True):
-            shifts[row.task].add(time - row.time)
+    def as_moved(self, times: Sequence[int], allow: int = 0) -> list[Violation]:
+        """What breaks by more than `allow` if the rows of a right table run at these times. Pins are not judged."""
+        reshaped = [
+            member.task.id
+            for run in self.verdict.judged
+            if len({times[rank] - self._rows[rank].time for rank in run.ranks.values()}) > 1
+            for member in run.members
+        ]
         moved = [row._replace(time=time) for row, time in zip(self._rows, times, strict=True)]
-        return self._check(moved, {id for id, own in shifts.items() if len(own) > 1}, 1)
+        return self._check(moved, set(reshaped), allow).violations
 
-    def _check(self, rows: Sequence[Row], reshaped: Collection[str], tick: int) -> list[Violation]:
+    def gaps(self) -> Iterator[Gap]:
+        """A pin may be missed by the mission's tolerance, as it may on board."""
+        runs = []
+        for run in self.verdict.judged:
+            known = (self.ranges[member.task.id][1].items() for member in run.members)
+            runs.append(
+                run._replace(values=[{name: low for name, (low, high) in each if low == high} for each in known])
+            )
+        return gaps(runs, self._tasks, self._rows, self._origin.conditions, self._mission.tolerance)
+
+    def _check(self, rows: Sequence[Row], reshaped: Collection[str], tolerance: int) -> Verdict:
+        shown = {row.task for row in rows}
         tasks = []
-        for id, (model, ranges) in self.ranges.items():
-            values: dict[str, int] = {}
-            for name, (least, most) in ranges.items():
-                in_min, in_max = (most, least) if id in reshaped else (least, most)
-                values |= {name: least, f"{name} in a min": in_min, f"{name} in a max": in_max}
-            tasks.append(SourceTask(id, model, {}, values))
-        return check(self._two_sided, tasks, rows, tick=tick).violations
+        for task in self._tasks:
+            model, ranges = self.ranges.get(task.id, (task.model, {}))
+            values = dict(task.values)
+            for name, (least, most) in ({n: (v, v) for n, v in values.items()} | ranges).items():
+                in_min, in_max = (most, least) if task.id in reshaped else (least, most)
+                values |= {f"{name} in a min": in_min, f"{name} in a max": in_max}
+            tasks.append(task._replace(model=model, values=values, pins={} if task.id in shown else task.pins))
+        return check(self._two_sided, tasks, rows, tolerance=tolerance, conditions=self._origin.conditions)
 
 
 def _two_sided(model: SourceModel) -> SourceModel:
@@ -72,28 +99,58 @@ def _two_sided(model: SourceModel) -> SourceModel:
     def side(span: Span | None, words: str) -> Span | None:
         return span._replace(parameter=f"{span.parameter} {words}") if span and span.parameter else span
 
-    edges = [edge._replace(min=side(edge.min, "in a min"), max=side(edge.max, "in a max")) for edge in model.edges]
-    return model._replace(edges=edges, fallback=None)
+    def sides(edges: list[SourceEdge]) -> list[SourceEdge]:
+        return [edge._replace(min=side(edge.min, "in a min"), max=side(edge.max, "in a max")) for edge in edges]
+
+    repeat = model.repeat and model.repeat._replace(edges=sides(model.repeat.edges))
+    return model._replace(edges=sides(model.edges), repeat=repeat, slews=())
 
 
-def _shown_ranges(model: SourceModel, rows: list[Row], tick: int) -> Ranges:
+def _shown_tasks(mission: SourceMission, rows: Sequence[Row], strays: list[Violation]) -> list[SourceTask]:
+    """Each task with the values that its arguments carry."""
+    by_task = defaultdict(list)
+    for row in rows:
+        by_task[row.task].append(row)
+    tasks = []
+    for id, own in by_task.items():
+        [(name, _)] = Counter(row.model for row in own).most_common(1)
+        if name not in mission.models:
+            strays.append(Violation("model", id, unknown("model", name, mission.models), (own[0],)))
+            continue
+        model, values = mission.models[name], {}
+        for row in reversed(own):
+            instruction = model.instructions.get(row.name)
+            for (kind, _, parameter), carried in zip(instruction.args if instruction else (), row.args, strict=False):
+                if parameter:
+                    values[parameter] = _nearest(kind, carried, model.names.get(parameter, {}).values(), mission.tick)
+        tasks.append(SourceTask(id, name, {}, values))
+    return tasks
+
+
+def _nearest(kind: str, carried: Value, named: Collection[int], tick: int) -> Value:
+    """The value itself if its type holds it. Else one that it does hold, against which the checker names the fault."""
+    if kind == "string":
+        return carried if isinstance(carried, str) and len(carried.encode()) <= _MOST_STRING_BYTES else ""
+    if kind in ("f32", "f64"):
+        return carried if float_bits(kind, carried) else 0.0
+    least, most = type_range(kind)
+    value = min(max(carried, least), most) if isinstance(carried, int) else 0
+    return (value if not named or value in named else min(named)) * (tick if kind == "time" else 1)
+
+
+def _shown_ranges(run: Run) -> list[Ranges]:
     """Where no value suits the rows, the range is one value, against which the checker names the fault."""
-    ranges = dict.fromkeys(model.parameters, _ANY)
-    times = {row.name: row.time for row in rows}
-    for source, target, low, high in model.edges:
-        if source in times and target in times:
-            gap = times[target] - times[source]
-            if low and low.parameter:
-                least, most = ranges[low.parameter]
-                ranges[low.parameter] = least, max(least, min(most, gap - low.offset))
-            if high and high.parameter:
-                least, most = ranges[high.parameter]
-                ranges[high.parameter] = min(most, max(least, gap - high.offset)), most
-    for row in reversed(rows):
-        instruction = model.instructions.get(row.name)
-        for (kind, _, parameter), carried in zip(instruction.args if instruction else (), row.args, strict=False):
-            if parameter:
-                least, most = type_range(kind)
-                value = min(max(carried, least), most) * (tick if kind == "time" else 1)
-                ranges[parameter] = value, value
-    return ranges
+    model = run.shape.rules.model
+    times = [name for name, kind in model.parameters.items() if kind == "time"]
+    times += [name for slew in model.slews for name in slew.times]
+    found = [{name: (int(known[name]),) * 2 if name in known else _ANY for name in times} for known in run.values]
+    for source, target, low, low_parameter, high, high_parameter, giver, _, _ in run.shape.bounds:
+        if source in run.ranks and target in run.ranks:
+            ranges, gap = found[giver], run.earliest[target] - run.earliest[source]
+            if low_parameter:
+                least, most = ranges[low_parameter]
+                ranges[low_parameter] = least, max(least, min(most, gap - low))
+            if high_parameter:
+                least, most = ranges[high_parameter]
+                ranges[high_parameter] = min(most, max(least, gap - high)), most
+    return found

@@ -1,11 +1,14 @@
 """What a format is handed and hands back, and where a table may be cut into several files."""
 
+import struct
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ground_sim.clock import seconds, utc
-from ground_sim.records import Row, SourceArgument
+from ground_sim.clock import SECOND, seconds, utc
+from ground_sim.exports.timing import Timing
+from ground_sim.records import Row, SourceArgument, Value
 
 
 class Unfit(Exception):
@@ -18,17 +21,21 @@ class Unfit(Exception):
 
 
 class Command(NamedTuple):
-    """`tag` is its time, in the format's steps from the format's epoch. `types` describes `row.args`."""
+    """`tag` is its time, in the format's steps from the format's epoch. `types` describes `row.args`.
+
+    `run` is the id of the first task of its run, which for a task that runs alone is its own.
+    """
 
     row: Row
     tag: int
     types: tuple[SourceArgument, ...]
+    run: str
 
-    def fields(self) -> Iterator[tuple[int, int]]:
-        """Each argument's width in bytes, and its bits as an unsigned number."""
-        for argument, value in zip(self.types, self.row.args, strict=True):
-            width = 4 if argument.kind == "time" else int(argument.kind[1:]) // 8
-            yield width, value % (1 << 8 * width)
+    def arguments(self) -> Iterator[tuple[SourceArgument, Value]]:
+        return zip(self.types, self.row.args, strict=True)
+
+    def strings(self) -> list[str]:
+        return [value for value in self.row.args if isinstance(value, str)]
 
 
 class Part(NamedTuple):
@@ -37,6 +44,51 @@ class Part(NamedTuple):
     content: bytes
     commands: Sequence[Command]
     note: str = ""
+
+
+class Format(ABC):
+    """What every format has. A format is made from its settings, the mission, and the name of its first file.
+
+    lead      how long before its first command a file must be started
+    polls     whether its sequencer sends a command only when it next wakes up, which is once in each `period`
+    warnings  what `parts` found that may go wrong on board
+    """
+
+    timing: Timing
+    lead = SECOND
+    polls = False
+    period: int | None = None
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    @abstractmethod
+    def parts(self, commands: Sequence[Command]) -> list[Part]:
+        """The files, in the order that they run. Raises `Unfit` or `BadInput`."""
+
+    def limit(self, given: int | None, causes: Sequence[str], remedy: str) -> None:
+        """What passes a limit is refused where its setting is `given`. Past a default, it is a warning."""
+        if causes and given is not None:
+            raise Unfit(causes, remedy)
+        if causes:
+            more = f" (and so in {len(causes) - 1:,} more)" if len(causes) > 1 else ""
+            self.warnings.append(f"{causes[0]}{more}; {remedy}")
+
+
+def number_bytes(kind: str, value: Value) -> bytes:
+    """An argument that is no string, with the most significant byte first."""
+    if kind in ("f32", "f64"):
+        return struct.pack(">f" if kind == "f32" else ">d", value)
+    width = {"time": 4, "bool": 1}.get(kind) or int(kind[1:]) // 8
+    return (int(value) % (1 << 8 * width)).to_bytes(width)
+
+
+def name_of(row: Row) -> str:
+    return f"{f'row {row.number}: ' if row.number else ''}task {row.task}: {row.name}"
+
+
+def place_of(row: Row) -> str:
+    return f"{name_of(row)} at {utc(row.time)}"
 
 
 class Capacity(NamedTuple):
@@ -50,7 +102,7 @@ class Capacity(NamedTuple):
 
 
 def split(commands: Sequence[Command], capacities: Sequence[Capacity], changeover: int) -> list[slice]:
-    """The fewest pieces that fit. A cut falls only where no task is under way for `changeover` nanoseconds.
+    """The fewest pieces that fit. A cut falls only where no task or run is under way for `changeover` nanoseconds.
 
     So a file that is loaded late, or never, leaves no device on.
     """
@@ -62,8 +114,8 @@ def split(commands: Sequence[Command], capacities: Sequence[Capacity], changeove
         ]
         return [(capacity, need) for capacity, need in needs if need > capacity.most]
 
-    runs = list(_runs(commands, changeover))
-    if overfull := [(run, *excess) for run in runs for excess in exceeded(*run)]:
+    stretches = list(_stretches(commands, changeover))
+    if overfull := [(each, *excess) for each in stretches for excess in exceeded(*each)]:
         causes = [
             f"the commands from {utc(commands[start].row.time)} to {utc(commands[end - 1].row.time)} need {need:,} "
             f"{capacity.unit}, and a file holds {capacity.most:,}"
@@ -76,7 +128,7 @@ def split(commands: Sequence[Command], capacities: Sequence[Capacity], changeove
             f"flight software has the room, set {' and '.join(f'{name} = {need}' for name, need in enough.items())}",
         )
     pieces = [slice(0, 0)]
-    for start, end in runs:
+    for start, end in stretches:
         if exceeded(pieces[-1].start, end):
             pieces.append(slice(start, end))
         else:
@@ -84,12 +136,12 @@ def split(commands: Sequence[Command], capacities: Sequence[Capacity], changeove
     return pieces
 
 
-def _runs(commands: Sequence[Command], changeover: int) -> Iterator[tuple[int, int]]:
+def _stretches(commands: Sequence[Command], changeover: int) -> Iterator[tuple[int, int]]:
     """The start and end of each stretch that cannot be cut."""
-    lasts = {command.row.task: index for index, command in enumerate(commands)}
+    lasts = {command.run: index for index, command in enumerate(commands)}
     start = busy_until = 0
     for index, command in enumerate(commands):
-        busy_until = max(busy_until, lasts[command.row.task])
+        busy_until = max(busy_until, lasts[command.run])
         end = index + 1
         if end == len(commands) or (
             busy_until == index and commands[end].row.time - command.row.time >= max(changeover, 1)

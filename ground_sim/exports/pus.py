@@ -2,18 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from typing import NamedTuple
 
 from flight.link.packets import COUNTS, TELECOMMAND, seal
 from ground_sim.clock import utc
-from ground_sim.exports.parts import Command, Part, Unfit
+from ground_sim.exports.parts import Command, Format, Part, Unfit, name_of, number_bytes
+from ground_sim.exports.profiles import PROFILES, read_time_code
 from ground_sim.exports.settings import CommandSettings, Settings
-from ground_sim.exports.timing import read_timing
 from ground_sim.records import SourceMission
 from ground_sim.wording.columns import counted
 
-_CCSDS_EPOCH = datetime(1958, 1, 1)
 _PERFORM_FUNCTION = (8, 1)
 _INSERT = (11, 4)
 _MOST_APID = 0x7FE  # The next is for idle packets.
@@ -28,9 +26,17 @@ class _Address(NamedTuple):
     function: int | None = None
 
 
-class Pus:
-    def __init__(self, settings: Settings, mission: SourceMission, name: str) -> None:
+class Pus(Format):
+    def __init__(self, settings: Settings, mission: SourceMission, output: str) -> None:
+        super().__init__()
         self._settings = settings
+        name = settings.choice("profile", *PROFILES)
+        profile = PROFILES[name]
+        if name != "none":
+            self.warnings.append(
+                f"the profile {name} sets only the count and the time format. They come from reading its source, and "
+                f"no file has been loaded into it{profile.caution}"
+            )
         self._default = _Address(settings.integer("apid", 1, 0, _MOST_APID), _PERFORM_FUNCTION)
         self._scheduler = settings.integer("scheduler_apid", self._default.apid, 0, _MOST_APID)
         self._source = settings.integer("source_id", 0, 0, 0xFFFF)
@@ -38,16 +44,14 @@ class Pus:
         self._first_count = settings.integer("first_count", 0, 0, COUNTS - 1)
         self._scheduler_count = settings.integer("scheduler_first_count", self._first_count, 0, COUNTS - 1)
         self._function_bytes = settings.integer("function_bytes", 2, 1, 4)
-        self._count_bytes = settings.integer("count_bytes", 1, 0, 4)
+        self._count_bytes = settings.integer("count_bytes", profile.count_bytes, 0, 4)
         self._subschedule = self._optional_id("subschedule")
         self._group = self._optional_id("group")
         self._inner_crc = settings.flag("inner_crc", True)
         self._packet_bytes = settings.integer("packet_bytes", 1016, _FRAMING, 65_542)
-        whole, fraction = settings.integer("seconds_bytes", 4, 1, 4), settings.integer("fraction_bytes", 2, 0, 3)
-        self._time_bytes = whole + fraction
-        self.timing = read_timing(settings, 256**fraction, 256**whole, "tai", _CCSDS_EPOCH)
-        level = 1 if (self.timing.scale, self.timing.epoch) == ("tai", _CCSDS_EPOCH) else 2
-        self._preamble = bytes([16 * level + 4 * (whole - 1) + fraction]) if settings.flag("preamble", False) else b""
+        self._length_bytes = settings.integer("length_bytes", 1, 1, 4)
+        self.timing, self._time_bytes = read_time_code(settings, profile)
+        self.lead = settings.duration("lead", profile.lead)
         self._addresses = CommandSettings(settings, mission, self._read_address)
 
     def parts(self, commands: Sequence[Command]) -> list[Part]:
@@ -63,7 +67,7 @@ class Pus:
                         f"plan and export the tasks that end before {utc(command.row.time)} apart from the rest",
                     )
                 named.add(name)
-                data += self._group + self._preamble + command.tag.to_bytes(self._time_bytes)
+                data += self._group + self._time_bytes(command.tag)
                 data += self._packet(address.apid, address.kind, body, counts, self._inner_crc)
             packets.append(self._packet(self._scheduler, _INSERT, data, counts, True))
         return [Part(b"".join(packets), commands, counted(len(packets), "packet"))]
@@ -86,14 +90,14 @@ class Pus:
     def _batches(self, commands: Sequence[Command]) -> Iterator[list[tuple[Command, _Address, bytes]]]:
         """The commands of each packet, with their addresses and application data."""
         outer = _FRAMING + len(self._subschedule) + self._count_bytes
-        inner = len(self._group + self._preamble) + self._time_bytes + _FRAMING - (0 if self._inner_crc else 2)
+        inner = len(self._group + self._time_bytes(0)) + _FRAMING - (0 if self._inner_crc else 2)
         addresses = [self._addresses.get(command.row) or self._default for command in commands]
         entries = [(each, to, self._data(each, to)) for each, to in zip(commands, addresses, strict=True)]
         if entries:
             largest, _, data = max(entries, key=lambda entry: len(entry[2]))
-            if (need := outer + inner + len(data)) > self._packet_bytes:
+            if (need := outer + inner + len(data)) > (limit := self._packet_bytes):
                 raise Unfit(
-                    [f"{largest.row.name} alone needs a packet of {need} bytes, and the limit is {self._packet_bytes}"],
+                    [f"{name_of(largest.row)} alone needs a packet of {need} bytes, and the limit is {limit}"],
                     f"if your uplink takes it, set export.pus.packet_bytes = {need}",
                 )
         start, size = 0, outer
@@ -106,7 +110,12 @@ class Pus:
             yield entries[start:]
 
     def _data(self, command: Command, address: _Address) -> bytes:
-        args = b"".join(bits.to_bytes(width) for width, bits in command.fields())
+        args = b""
+        for argument, value in command.arguments():
+            if isinstance(value, str):
+                args += len(value.encode()).to_bytes(self._length_bytes) + value.encode()
+            else:
+                args += number_bytes(argument.kind, value)
         if address.function is None and address.kind != _PERFORM_FUNCTION:
             return args
         function = command.row.opcode if address.function is None else address.function

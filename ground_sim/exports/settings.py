@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from datetime import date, datetime
 from typing import Any, Generic, TypeVar
 
+from ground_sim.clock import seconds
 from ground_sim.errors import BadInput, quoted, unknown
 from ground_sim.reading.document import Document, described
 from ground_sim.reading.numbers import parse_duration, parse_integer
@@ -53,10 +54,10 @@ class Settings:
 
         return self._parsed(name, default, parse)
 
-    def duration(self, name: str, default: int) -> int:
+    def duration(self, name: str, default: Value, least: int = 0) -> int | Value:
         def parse(text: str) -> int:
-            if (length := parse_duration(text)) < 0:
-                raise ValueError(f"{quoted(text)} is below 0")
+            if (length := parse_duration(text)) < least:
+                raise ValueError(f"{quoted(text)} is below {seconds(least)}")
             return length
 
         return self._parsed(name, default, parse)

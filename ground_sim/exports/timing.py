@@ -1,6 +1,8 @@
 """How a format counts time."""
 
+import re
 from datetime import date, datetime, timedelta
+from importlib.resources import files
 from typing import NamedTuple
 
 from ground_sim.clock import SECOND, to_utc
@@ -43,8 +45,25 @@ class Timing(NamedTuple):
         """Whether the time is in a leap second that the scale cannot name."""
         return self.scale not in _AHEAD and to_utc(self.nearest(time))[1] == DAY
 
+    def leap_warning(self, time: int) -> str | None:
+        """Says so if the tag of a time rests on leap seconds that nobody knows yet."""
+        expiry = _leap_list_expiry() if self.scale in _AHEAD else None
+        if expiry is None or to_utc(time)[0] < expiry:
+            return None
+        return (
+            f"the list of leap seconds expires on {expiry}, before the last command. These {self.scale.upper()} tags "
+            "assume that there is no new one; each would make later commands 1 s early in UTC. Update the Python "
+            "package tzdata, and export again nearer the time"
+        )
+
     def _steps(self, time: int) -> int:
         return (2 * time * self.per_second + SECOND) // (2 * SECOND)
+
+
+def _leap_list_expiry() -> date:
+    """A list that does not say when it expires is trusted only up to its last leap second."""
+    found = re.search(r"(?m)^#expires (\d+)", files("tzdata.zoneinfo").joinpath("leapseconds").read_text("utf-8"))
+    return (UNIX_EPOCH + timedelta(seconds=int(found[1]))).date() if found else date(2017, 1, 1)
 
 
 def read_timing(settings: Settings, per_second: int, span: int, scale: str, epoch: datetime) -> Timing:
