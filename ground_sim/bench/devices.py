@@ -1,13 +1,12 @@
 """Each device's state and energy over a run, from the commands that it got."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from flight.planning import Grant
-from ground_sim.bench.judge import Outcome
+from ground_sim.bench.judging.passage import Passage, key_of
 from ground_sim.bench.trace import Sent
 from ground_sim.clock import SECOND
-from ground_sim.records import Row, SourceMission
+from ground_sim.records import SourceMission
 
 
 class Change(NamedTuple):
@@ -32,40 +31,19 @@ class Device(NamedTuple):
         return self.changes[-1].milliwatts if self.changes else 0
 
 
-def track(mission: SourceMission, sent: Sequence[Sent]) -> dict[str, Device]:
-    """Every device of the mission, by name. `sent` may have markers among the commands."""
+def track(mission: SourceMission, passages: Iterable[Passage], sent: Sequence[Sent], draw: float) -> dict[str, Device]:
+    """Every device of the mission, by name. Each really draws `draw` times what the mission says."""
     names = {each.device for model in mission.models.values() for each in model.instructions.values() if each.device}
     logs: dict[str, list[tuple[int, Change]]] = {name: [] for name in sorted(names)}
-    for row, works, skew in sent:
-        model = mission.models.get(row.model)
-        instruction = model.instructions.get(row.name) if model else None
-        if works and instruction and instruction.device:
-            change = Change(row.time, row.task, row.name, instruction.milliwatts)
-            logs[instruction.device].append((row.time - skew, change))
-    end = max((each.row.time - each.skew for each in sent), default=0)
-    return {name: _device(log, end) for name, log in logs.items()}
-
-
-def with_markers(sent: list[Sent], grants: list[Grant], outcomes: Mapping[str, Outcome], tick: int) -> list[Sent]:
-    """A marker changes its device's draw unseen. It is put at its planned gap from that device's last command."""
-    seen = {(each.row.task, each.row.name): each for each in sent}
-    markers = []
-    for grant in grants:
-        id = grant.task.id
-        for indices in grant.model.devices.values():
-            done = outcomes[id].state == "done"
-            follows, slip, skew, own = done, 0, 0, list[Sent]()
-            for index in indices:
-                instruction, time = grant.model.instructions[index], grant.times[index] * tick
-                if command := seen.get((id, instruction.name)):
-                    follows, slip, skew = command.works, command.row.time - time, command.skew
-                    own = own if done or not follows else []  # An abort may have cut the earlier gaps short.
-                elif instruction.opcode is not None:
-                    follows = done
-                elif follows:
-                    own.append(Sent(Row(time + slip, id, grant.model.name, instruction.name, 0, ()), True, skew))
-            markers += own
-    return sorted([*markers, *sent], key=lambda each: each.row.time - each.skew) if markers else sent
+    for passage in sorted(passages, key=lambda passage: min(passage.effects.values(), default=0)):
+        skews = {key_of(each): each.skew for each in passage.sent}
+        skew = passage.sent[0].skew if passage.sent else 0
+        for key, time in passage.effects.items():
+            step, skew = passage.graph.steps[key], skews.get(key, skew)
+            if step.device:
+                logs[step.device].append((time, Change(time + skew, *key, round(step.milliwatts * draw))))
+    end = max([0, *(each.time for each in sent), *(time for log in logs.values() for time, _ in log)])
+    return {name: _device(sorted(log, key=lambda entry: entry[0]), end) for name, log in logs.items()}
 
 
 def _device(log: list[tuple[int, Change]], end: int) -> Device:

@@ -44,11 +44,12 @@ class Faults(NamedTuple):
     outages: int = 0
     outage: int = 600_000_000_000  # for how long every write then fails
     cancels: int = 0  # of tasks that the seed picks, each shortly before or while it runs
+    level_drops: int = 0  # The battery loses charge at once, or a store room, and a reading says so.
 
     def schedule(self, commands: int, random: Random) -> list[tuple[int, str]]:
         """Each counted fault, with the number of commands that go out before it; the first is last."""
         faults = [
-            (random.randrange(kind == "resets", max(commands, 2)), kind)
+            (random.randrange(kind in ("resets", "outages"), max(commands, 2)), kind)
             for kind in COUNTED
             for _ in range(getattr(self, kind))
         ]

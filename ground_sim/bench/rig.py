@@ -9,6 +9,7 @@ import sys
 
 from flight.kernel import new_kernel
 from flight.service import BlockStorage, Service
+from ground_sim.bench.drivers import DRIVERS
 from ground_sim.bench.flash import BLOCK, Flash, PowerCut
 
 TYPE_CHECKING = False
@@ -44,14 +45,15 @@ class Rig:
         self.costs = costs or {}
         self.flash = Flash(blocks, self._note)
         self.service: Service | None = None
-        self._options: dict[str, Any] = {"capacity": capacity, "apid": apid}
-        self.options = self._options
+        self.options: dict[str, Any] = {"capacity": capacity, "apid": apid}
         self.options.update(options or {})
         self._driver = driver
         self._failures = 0
+        self._readings: list[tuple[str, int]] = []
         self._booted = 0
         self._glitch = self._glitch_end = self._outage_end = 0
         self._uplink = self._downlink = b""
+        self._pieces: list[list[Any]] = []
         self._sent: list[list[Any]] = []
         self._notes: list[list[Any]] = []
 
@@ -60,12 +62,12 @@ class Rig:
     def step(self, now: int, skew: int, uplink: str, until: "int | None" = None) -> "list[Any]":
         """Boot if need be, and run until the service sends a command or has to wait, or the time passes `until`.
 
-        Returns the time, the wait, whether the power held, the downlink in hex, what the devices got, and
-        what else happened, each as [kind, start, length].
+        Returns the time, the wait, whether the power held, the pieces of the downlink as [time, hex], what the
+        devices got, and what else happened, each as [kind, start, length].
         """
         self.now, self.skew = now, skew
         self._uplink += bytes.fromhex(uplink)
-        self._downlink, self._sent, self._notes = b"", [], []
+        self._downlink, self._pieces, self._sent, self._notes = b"", [], [], []
         wait: int | None = 0
         unmetered = self._meter_solves()
         try:
@@ -80,7 +82,7 @@ class Rig:
         finally:
             for kernel, name, method in unmetered:
                 setattr(kernel, name, method)
-        return [self.now, wait, self.service is not None, self._downlink.hex(), self._sent, self._notes]
+        return [self.now, wait, self.service is not None, self._pieces, self._sent, self._notes]
 
     def reset(self) -> None:
         self.service = None
@@ -97,6 +99,10 @@ class Rig:
 
     def glitch_clock(self, amount: int, until: int) -> None:
         self._glitch, self._glitch_end = amount, until
+
+    def set_level(self, name: str, amount: int) -> None:
+        """A sensor on board has a reading, which the service gets before its next step."""
+        self._readings.append((name, amount))
 
     def fail_commands(self, count: int) -> None:
         self._failures += count
@@ -124,6 +130,9 @@ class Rig:
         if self.room is not None:
             data = data[: self.room - len(self._downlink)]
         self._downlink += data
+        if not self._pieces or self._pieces[-1][0] != self.now:
+            self._pieces.append([self.now, ""])
+        self._pieces[-1][1] += bytes(data).hex()
         return len(data)
 
     def dispatch(self, command: "Command") -> bool:
@@ -138,7 +147,10 @@ class Rig:
             self.flash.broken = self.now < self._outage_end
         if self.service is None:
             self._booted = self.now
-            self.service = Service(self, self._storage(), self, self.dispatch, **self.options)  # type: ignore[arg-type]
+            self.service = Service(self, self._storage(), self, self.dispatch, **self.options)
+        while self._readings:
+            self.service.set_level(*self._readings[0])
+            del self._readings[0]
         self._note("step")
         wait = self.service.step()
         if hasattr(self.service, "check"):
@@ -148,10 +160,8 @@ class Rig:
     def _storage(self) -> BlockStorage:
         if self._driver == "nor":
             return BlockStorage(self.flash)
-        from ground_sim.bench.drivers import DRIVERS
-
         maker = DRIVERS[self._driver]
-        return BlockStorage(maker(self.flash), unit=getattr(maker, "unit", 1))
+        return BlockStorage(maker(self.flash), **maker.settings)
 
     def _note(self, kind: str, length: "int | None" = None) -> None:
         """Let something take its time. Work, which has no `length`, takes what `costs` says."""

@@ -19,6 +19,7 @@ class Simulation:
 
     `flash` names a stand-in for the flash's driver, and `options` are further ones for `Service`.
     `sent` is what the devices really got, whatever the service says, and `spells` is what else happened.
+    `tapped` has each piece of the downlink before any noise, after its time and the mission clock's skew.
     `injected` counts the faults so far. `now` is real time in microseconds; other times are nanoseconds.
     """
 
@@ -45,11 +46,12 @@ class Simulation:
         self.target = targets.start(target, blocks, capacity, apid, charges, flash, options)
         self.sent: list[Sent] = []
         self.spells: list[Spell] = []
+        self.tapped: list[tuple[int, int, bytes]] = []
         self.skews = [0]
         self.injected: Counter[str] = Counter()
-        self._faults = faults or Faults()
+        self.faults = faults or Faults()
         self._random = Random(seed)
-        self.schedule = self._faults.schedule(commands, self._random)
+        self.schedule = self.faults.schedule(commands, self._random)
         self._tick = tick
         self._start = self.now = start // MICROSECOND
         self._wake: int | None = self.now
@@ -57,7 +59,10 @@ class Simulation:
         self._uplink = self._downlink = b""
 
     def write(self, data: bytes) -> None:
-        self._uplink += self._faults.noise(data, self._random)
+        heard = self.faults.noise(data, self._random)
+        if heard != data:
+            self._record("noise", self.now, 0)
+        self._uplink += heard
 
     def read(self, seconds: float) -> bytes:
         deadline = self.now + max(round(seconds * 1e6), 1)
@@ -97,6 +102,10 @@ class Simulation:
         self._record("clock_glitch", self.now, lasting // MICROSECOND, amount)
         self._step()
 
+    def set_level(self, name: str, amount: int) -> None:
+        self.target.call("set_level", name, amount)
+        self._wake, self._jitter = self.now, 0
+
     def fail_storage(self, lasting: int) -> None:
         self.target.call("fail_storage", self.now + lasting // MICROSECOND)
         self._record("outage", self.now, lasting // MICROSECOND)
@@ -111,7 +120,10 @@ class Simulation:
             self.now, wait, powered, downlink, sent, notes = self.target.call(
                 "step", self.now, skew // MICROSECOND, uplink.hex(), until
             )
-            self._downlink += self._faults.noise(bytes.fromhex(downlink), self._random)
+            for time, text in downlink:
+                piece = bytes.fromhex(text)
+                self._downlink += self.faults.noise(piece, self._random)
+                self.tapped.append((time * MICROSECOND, skew, piece))
             for time, works, task, model, name, opcode, args in sent:
                 on_clock = (time * MICROSECOND + skew) // self._tick * self._tick
                 self.sent.append(Sent(Row(on_clock, task, model, name, opcode, tuple(args)), works, skew))
@@ -119,11 +131,11 @@ class Simulation:
                 self._record(*note)
             if not powered:
                 self._go_down("power_cut")
-        self._jitter = self._up_to(self._faults.jitter) if wait else 0
+        self._jitter = self._up_to(self.faults.jitter) if wait else 0
         self._wake = None if wait is None else self.now + wait + self._jitter
 
     def _inject(self, kind: str) -> None:
-        faults, random = self._faults, self._random
+        faults, random = self.faults, self._random
         self.injected[kind] += 1
         if kind == "resets":
             self.target.call("reset")
@@ -149,8 +161,8 @@ class Simulation:
             self.target.call("add_flash_fault", _FLASH_FAULTS[kind], random.randrange(3), amount)
 
     def _go_down(self, kind: str) -> None:
-        self._record(kind, self.now, self._faults.downtime // MICROSECOND)
-        self.now += self._faults.downtime // MICROSECOND
+        self._record(kind, self.now, self.faults.downtime // MICROSECOND)
+        self.now += self.faults.downtime // MICROSECOND
 
     def _hold_up(self, kind: str, length: int) -> None:
         if length:

@@ -25,6 +25,7 @@ class Spell(NamedTuple):
     late, jitter, slow_write         it was held up
     sink, write, erase, step, solve  it was at work
     failed_write, outage, bit_flip   its flash let it down
+    noise                            its link damaged a telecommand
     clock_step, clock_glitch         its clock moved by `amount`
     """
 

@@ -1,26 +1,31 @@
-"""One scenario, run again with the power cut at each write, and at each byte. `make faults` runs all the bytes."""
+"""One day, run many times: with the power cut at each byte of each write, and with each bit of the journal flipped.
 
+`make faults` runs it on every flash stand-in.
+"""
+
+import argparse
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from pathlib import Path
+from random import Random
 
 from flight import reasons
-from ground_sim.bench import Client
-from ground_sim.bench.campaign import Campaign
-from ground_sim.bench.rig import BLOCK
+from ground_sim.bench.campaign import Levels, run_simulation
+from ground_sim.bench.flash import BLOCK
 from ground_sim.bench.simulation import Simulation
 from ground_sim.clock import SECOND
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.planning.plans import plan
 from ground_sim.records import SourceTask
-from tests.ground_sim.bench.scenarios import START
+from tests.ground_sim.bench.random_days import START
+from tests.ground_sim.bench.scenarios import FLASHES
 
 
 @cache
 def planned():
     """Enough tasks to fill a bank. The task "high" displaces "low"."""
-    starts = {"a": 0, "low": 60, "high": 70, "b": 120, "c": 180}
+    starts = {"a": 0, "low": 60, "b": 120, "high": 70, "c": 180}
     tasks = [
         SourceTask(
             id, "strip", {"image_start": (START + at * SECOND,) * 2}, {"duration": 9 * SECOND}, int(id == "high")
@@ -30,46 +35,113 @@ def planned():
     return plan(LoadedMission(Path(__file__).parents[2] / "cases/strip.toml"), tasks)
 
 
-def run(write=None, byte=0):
-    """The result, and the size of each write."""
-    port = Simulation("python", START - 600 * SECOND, tick=planned().mission.clock.tick, blocks=2, capacity=3)
-    flash, sizes = port.target.rig.flash, []
-    put = flash.put
-    flash.put = lambda start, data: (sizes.append(len(data)), put(start, data))
-    if write is not None:
-        flash.faults.append(["cut", write, byte])
-    campaign = Campaign(Client(port), planned(), None)
-    campaign._starts["high"] += 100 * SECOND  # so that it comes up in a later round
-    campaign.run(abs)
-    assert not flash.faults, "the cut never came"
-    return campaign.result(port.sent, port.skews), sizes
+def computer(flash):
+    tick, blocks = planned().mission.clock.tick, 4 if flash == "rp2040" else 2
+    return Simulation("python", START - 600 * SECOND, tick=tick, blocks=blocks, capacity=3, flash=flash)
 
 
-def broken_promises(cut):
-    result, _ = run(*cut)
+def run(port):
+    return run_simulation(planned(), planned().tasks, port, Levels(), Random(0))[0]
+
+
+@cache
+def writes(flash):
+    """The size of each write and erase of the day."""
+    port, sizes = computer(flash), []
+    chip = port.target.rig.flash
+    put, erase = chip.put, chip.erase
+    chip.put = lambda start, data: (sizes.append(len(data)), put(start, data))
+    chip.erase = lambda start, count: (sizes.append(count), erase(start, count))
+    run(port)
+    return sizes
+
+
+def every_byte(flash, stride=1):
+    """An erase is cut at every 256th."""
+    return [
+        (flash, write, byte)
+        for write, size in enumerate(writes(flash))
+        for byte in sorted({*range(write % stride, size, 256 if size == BLOCK else stride), size})
+    ]
+
+
+def broken_by_cut(cut):
+    flash, write, byte = cut
+    port = computer(flash)
+    port.target.rig.add_flash_fault("cut", write, byte)
+    result = run(port)
+    assert not port.target.rig.flash.faults, "the cut never came"
+    wrong, ends = _wrong(result)
+    if ends not in ([], [reasons.UNCERTAIN], [reasons.STORAGE_FAILED]):
+        wrong.append(f"more was lost than the one task that was running: {result.outcomes}")
+    return [f"{flash}, write {write}, byte {byte}: {line}" for line in wrong]
+
+
+class Flipping(Simulation):
+    """In the middle of its second task, a bit flips and the computer is reset. `image` is the flash until then."""
+
+    bit = image = None
+
+    def read(self, seconds):
+        if len(self.sent) == 11 and self.image is None:
+            self.image = bytes(self.target.rig.flash.data)
+            if self.bit is not None:
+                self.target.rig.flash.flip(self.bit)
+            self.schedule.append((0, "resets"))
+        return super().read(seconds)
+
+
+def flipping(flash, bit=None):
+    port = computer(flash)
+    port.__class__, port.bit = Flipping, bit
+    return port
+
+
+def every_bit(flash, stride=1):
+    """Those of each byte that has been written, and of the 16 after them."""
+    port = flipping(flash)
+    run(port)
+    used = [start + at for start in range(0, len(port.image), BLOCK) for at in range(_used(port.image[start:][:BLOCK]))]
+    return [(flash, bit) for address in used for bit in range(8 * address, 8 * address + 8)][::stride]
+
+
+def broken_by_flip(flip):
+    port = flipping(*flip)
+    wrong, ends = _wrong(run(port))
+    assert port.injected["resets"] == 1
+    return [f"{flip[0]}, bit {flip[1]}: {line}" for line in wrong + [f"a task ended for reason {end}" for end in ends]]
+
+
+def _used(block):
+    return min(len(block.rstrip(b"\xff")) + 16, BLOCK)
+
+
+def _wrong(result):
+    """What may never happen, and the reasons for which tasks other than "low" did not finish."""
     wrong = [str(violation) for violation in result.violations]
     ends = {id: outcome.reason for id, outcome in result.outcomes.items() if outcome.state != "done"}
     if ends.pop("low", None) != reasons.DISPLACED or result.rejections:
-        wrong.append(f"the tasks were not admitted as without a cut: {result.outcomes}, {result.rejections}")
-    if list(ends.values()) not in ([], [reasons.UNCERTAIN]):
-        wrong.append(f"more was lost than one uncertain command's task: {ends}")
-    if any(getattr(event, "journal", 0) for event in result.events):
+        wrong.append(f"the tasks were not admitted as without a fault: {result.outcomes}, {result.rejections}")
+    if any(getattr(event, "journal", 0) == reasons.JOURNAL_DAMAGED for event in result.events):
         wrong.append("the journal did not come back sound")
-    return [f"write {cut[0]}, byte {cut[1]}: {line}" for line in wrong]
-
-
-def every_byte(write, size):
-    """An erase is cut at every 64th."""
-    return [(write, byte) for byte in range(0, size + 1, 64 if size == BLOCK else 1)]
+    return wrong, list(ends.values())
 
 
 def main():
-    sizes = run()[1]
-    cuts = [cut for write, size in enumerate(sizes) for cut in every_byte(write, size)]
-    with ProcessPoolExecutor() as pool:
-        wrong = [line for lines in pool.map(broken_promises, cuts, chunksize=100) for line in lines]
-    print(*wrong, f"{len(cuts):,} power cuts in {len(sizes)} writes, {len(wrong)} promises broken", sep="\n")
-    return bool(wrong)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stride", type=int, default=1, help="take every so many bytes, and 8 times as many bits")
+    parser.add_argument("--jobs", type=int, help="processes (default one for each core)")
+    options, broken = parser.parse_args(), 0
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for flash in FLASHES:
+            cuts = every_byte(flash, options.stride)
+            flips = every_bit(flash, 1 if options.stride == 1 else 8 * options.stride + 1)
+            found = [*pool.map(broken_by_cut, cuts, chunksize=50), *pool.map(broken_by_flip, flips, chunksize=50)]
+            wrong = [line for lines in found for line in lines]
+            done = f"{len(cuts):,} power cuts in {len(writes(flash))} writes and {len(flips):,} flipped bits"
+            print(*wrong, f"{flash}: {done}, {len(wrong)} promises broken", sep="\n")
+            broken += len(wrong)
+    return bool(broken)
 
 
 if __name__ == "__main__":

@@ -16,8 +16,9 @@ import pytest
 
 from flight.planning import Task
 from ground_sim.bench import Client
-from ground_sim.bench.campaign import Campaign, run_on_port
+from ground_sim.bench.campaign import run_on_port
 from ground_sim.bench.ports import SerialPort
+from ground_sim.bench.station import Station
 from ground_sim.cli import main
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.planning.plans import plan
@@ -127,7 +128,7 @@ def test_a_client_outlasts_a_restart_of_the_board_but_not_its_end(tmp_path, monk
 
 
 def test_tasks_far_ahead_of_the_board_get_a_warning(cable, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(Campaign, "run", lambda *_: None)
+    monkeypatch.setattr(Station, "run", lambda *_, **__: None)
     (tmp_path / "m.toml").write_text(MISSION)
     (tmp_path / "t.csv").write_text("id,model,on,length\na,blink,2999-01-01T00:00:00Z,1")
     mission = LoadedMission(tmp_path / "m.toml")

@@ -1,11 +1,11 @@
 """`fwdag simulate` on simulated time."""
 
 import json
+from random import Random
 
 import pytest
 
-from ground_sim.bench import Client
-from ground_sim.bench.campaign import Campaign
+from ground_sim.bench.campaign import Levels, run_simulation
 from ground_sim.bench.simulation import Simulation
 from ground_sim.cli import main
 from ground_sim.clock import SECOND
@@ -44,7 +44,7 @@ def test_json_is_that_of_plan_with_energy_beside_it(tmp_path, capsys):
 
 def test_a_displaced_task_is_rejected(tmp_path, capsys):
     tasks = strips(tmp_path, 1, "low,strip,0,2030-01-01T01:00:00Z,60", "high,strip,1,2030-01-01T01:00:30Z,10")
-    _, simulated = run(capsys, "simulate", STRIP, tasks, "--capacity", "2")
+    _, simulated = run(capsys, "simulate", STRIP, tasks, "--capacity", "2", "--unplanned")
     assert simulated["tasks"][1] == {"id": "low", "status": "rejected", "reason": "task high displaced it"}
 
 
@@ -114,11 +114,10 @@ def test_a_marker_does_not_switch_off_a_device_that_refused_its_command(tmp_path
     )
     (tmp_path / "t.csv").write_text("id,model,on\nt,m,2030-01-01T00:00:00Z\n")
     mission = LoadedMission(tmp_path / "m.toml")
-    port = Simulation("python", 1_893_455_000 * SECOND)
-    campaign = Campaign(Client(port), plan(mission, mission.read_tasks(tmp_path / "t.csv")), None)
+    port = Simulation("python", 1_893_455_000 * SECOND, tick=10**6)
+    planned = plan(mission, mission.read_tasks(tmp_path / "t.csv"))
     port.schedule = [(1, "failed_commands")] * 5
-    campaign.run(abs)
-    result = campaign.result(port.sent, port.skews)
+    result, _ = run_simulation(planned, planned.tasks, port, Levels(), Random(0))
     assert (result.outcomes["t"].state, result.devices["d"].milliwatts) == ("unsafe", 10_000)
     assert [each.kind for each in result.violations] == ["left_on"]
 

@@ -1,0 +1,147 @@
+"""How the battery, the stores and the total draw run, given what the devices got."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from ground_sim.bench.judging.evidence import Key, Reading, World
+from ground_sim.bench.judging.graph import Graph
+from ground_sim.checking.verdict import Course
+from ground_sim.clock import SECOND
+from ground_sim.records import BATTERY, LEVEL, SUN, SourceCondition, SourceMission
+
+PEAK = "peak"  # the name of the total draw, which has a limit as a level has
+
+
+class Change(NamedTuple):
+    """At `time`, `source` begins to raise a level by `rate` a second, and raises it at once by `jump`.
+
+    A source is a device, a task that fills a store, or a row of sunlight. With no source the level is set to `jump`.
+    """
+
+    time: int
+    level: str
+    source: object
+    rate: float | None = None
+    jump: float = 0
+
+
+class Breach(NamedTuple):
+    """A level is past its limit from `start` to `end`, by `excess` at the worst."""
+
+    level: str
+    start: int
+    end: int
+    excess: float
+
+
+def limits(mission: SourceMission) -> dict[str, tuple[int, int]]:
+    """The limit and the capacity of each level that the mission bounds."""
+    found = {name: (capacity, capacity) for name, capacity in mission.stores.items()}
+    if mission.power and mission.power.battery is not None:
+        found[BATTERY] = mission.power.floor, mission.power.battery
+    if mission.power and mission.power.peak is not None:
+        found[PEAK] = mission.power.peak, mission.power.peak
+    return found
+
+
+def changes_of_steps(graph: Graph, times: Mapping[Key, int], end: int | None, world: World) -> Iterator[Change]:
+    """What these steps do. A device draws until it is told otherwise, and a task fills a store until its `end`."""
+    source, filled = next(iter(graph.tasks)), set()
+    for key, time in times.items():
+        step = graph.steps[key]
+        if step.device:
+            yield Change(time, BATTERY, step.device, -step.milliwatts * world.draw)
+        for store, rate in step.fills.items():
+            filled.add(store)
+            yield Change(time, store, source, rate / 1000)
+        for store, (amount, parameter) in step.adds.items():
+            yield Change(
+                time, store, source, jump=amount * (int(graph.tasks[key[0]].values[parameter]) if parameter else 1)
+            )
+    if end is not None:
+        yield from (Change(max([end, *times.values()]), store, source, 0) for store in sorted(filled))
+
+
+def changes_of_conditions(conditions: Iterable[SourceCondition], world: World) -> Iterator[Change]:
+    for number, condition in enumerate(conditions):
+        if condition.kind == SUN:
+            yield Change(condition.start, BATTERY, number, condition.value * world.sun)
+            yield Change(condition.end, BATTERY, number, 0)
+        elif condition.kind == LEVEL:
+            yield Change(condition.start, condition.name, None, jump=condition.value)
+
+
+def changes_of_readings(readings: Iterable[Reading]) -> Iterator[Change]:
+    return (Change(reading.time, reading.name, None, jump=reading.amount) for reading in readings)
+
+
+def courses(mission: SourceMission, changes: Iterable[Change], start: int, end: int) -> dict[str, Course]:
+    """Each level from `start`, when the battery is full and the stores are empty, to `end`."""
+    idle = mission.power.idle if mission.power else 0
+    own: defaultdict[str, list[Change]] = defaultdict(list)
+    # Within an instant, a device is switched off by one task before the next switches it on, and a reading is last.
+    for change in sorted(changes, key=lambda change: (change.time, change.source is None)):
+        if change.time <= end:
+            own[change.level].append(change)
+    found = {}
+    for name, (limit, capacity) in limits(mission).items():
+        if name == PEAK:
+            points = _draws([change for change in own[BATTERY] if isinstance(change.source, str)], idle, start, end)
+        else:
+            points = _amounts(own[name], capacity if name == BATTERY else None, idle, start, end)
+        worst = (min if name == BATTERY else max)(points, key=lambda point: point[1])
+        found[name] = Course(points, limit, capacity, worst)
+    return found
+
+
+def breaches(name: str, course: Course, margin: float = 0) -> list[Breach]:
+    """The spans in which a level is more than `margin` past its limit."""
+    sign = -1 if name == BATTERY else 1
+    margin += 1e-9 * course.capacity  # The sums are floats.
+    points = [(time, sign * (amount - course.limit) - margin) for time, amount in course.points]
+    found: list[Breach] = []
+    for (start, low), (end, high) in pairwise([points[0], *points]):
+        if max(low, high) <= 0:
+            continue
+        crossing = start + round((end - start) * low / (low - high)) if min(low, high) <= 0 else 0
+        span = Breach(name, start if low > 0 else crossing, end if high > 0 else crossing, max(low, high) + margin)
+        if low > 0 and found:
+            span = span._replace(start=found[-1].start, excess=max(span.excess, found.pop().excess))
+        found.append(span)
+    return found
+
+
+def _amounts(changes: Sequence[Change], full: int | None, idle: int, start: int, end: int) -> list[tuple[int, float]]:
+    """A battery is `full` at first, and stops there; a store, which has None, starts and stops at empty."""
+    rest, stop = (0, max) if full is None else (full, min)
+    rates: dict[object, float] = {} if full is None else {None: -idle}
+    points: list[tuple[int, float]] = [(start, rest)]
+    for time, group in groupby([*changes, Change(end, "", "")], key=lambda change: change.time):
+        since, amount = points[-1]
+        if time > since:
+            rate = sum(rates.values())
+            free = amount + rate * (time - since) / SECOND
+            if stop(free, rest) != free and amount != rest:
+                points.append((since + round((rest - amount) / rate * SECOND), rest))
+            amount = stop(free, rest)
+            points.append((time, amount))
+        for change in group:
+            amount = change.jump if change.source is None else amount + change.jump
+            if change.rate:
+                rates[change.source] = change.rate
+            elif change.rate is not None:
+                rates.pop(change.source, None)
+        if stop(amount, rest) != points[-1][1]:
+            points.append((points[-1][0], stop(amount, rest)))
+    return points
+
+
+def _draws(changes: Sequence[Change], idle: int, start: int, end: int) -> list[tuple[int, float]]:
+    rates: dict[object, float] = {}
+    points: list[tuple[int, float]] = [(start, idle)]
+    for time, group in groupby(changes, key=lambda change: change.time):
+        rates.update((change.source, -(change.rate or 0)) for change in group)
+        points += [(max(time, start), points[-1][1]), (max(time, start), idle + sum(rates.values()))]
+    return [*points, (end, points[-1][1])]

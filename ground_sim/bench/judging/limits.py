@@ -1,0 +1,193 @@
+"""Whether the service kept the battery, the stores and the total draw within their limits, and said when it could not.
+
+The real course of a level is what matters to the spacecraft. The service answers only for the course that it could
+know: by the mission's own numbers and the planned sunlight, put right at each reading.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ground_sim.bench.judging.delays import Delays
+from ground_sim.bench.judging.evidence import Evidence, Story, World
+from ground_sim.bench.judging.graph import NEVER, Graph
+from ground_sim.bench.judging.levels import (
+    PEAK,
+    Breach,
+    Change,
+    breaches,
+    changes_of_conditions,
+    changes_of_readings,
+    changes_of_steps,
+    courses,
+    limits,
+)
+from ground_sim.bench.judging.losses import Doubt, Losses, Scene
+from ground_sim.bench.judging.passage import Passage
+from ground_sim.checking.verdict import Course, Violation
+from ground_sim.clock import SECOND, utc
+from ground_sim.records import BATTERY
+
+_UPSETS = ("reset", "power_cut", "late", "slow_write", "failed_write", "clock_step")
+
+
+class Passing(NamedTuple):
+    """A level was really past its limit. The service `reported` that it would be, or did not."""
+
+    breach: Breach
+    reported: bool
+
+
+def passing_text(breach: Breach) -> str:
+    since = f"from {utc(breach.start // 1_000_000 * 1_000_000)}"
+    if breach.level == BATTERY:
+        return f"the battery is below its floor {since}, by {breach.excess / 1000:,.1f} J at the worst"
+    if breach.level == PEAK:
+        return f"the draw is above its peak {since}, by {breach.excess / 1000:g} W at the worst"
+    return f"the store {breach.level} is over its capacity {since}, by {breach.excess:,.0f} at the worst"
+
+
+def first_moment(evidence: Evidence, changes: list[Change]) -> int:
+    """The levels count from the first condition or instruction."""
+    times = [each.start for each in evidence.conditions] + [each.time for each in changes]
+    times += [each.time for each in evidence.sent[:1]]
+    return min(times, default=0)
+
+
+class Limits:
+    """`real` has the real course of each level, and `passings` each span in which one is past its limit."""
+
+    def __init__(self, evidence: Evidence, ran: list[Passage], delays: Delays, losses: Losses) -> None:
+        self._evidence = evidence
+        self._ran = ran if limits(evidence.mission) else []
+        self._delays = delays
+        self._losses = losses
+        self._outside = [*changes_of_conditions(evidence.conditions, World()), *changes_of_readings(evidence.readings)]
+        self._declared = [change for passage in self._ran for change in self._changes(passage, World())]
+        real = [change for passage in self._ran for change in self._changes(passage, evidence.world)]
+        real += [*changes_of_conditions(evidence.conditions, evidence.world), *changes_of_readings(evidence.upsets)]
+        self._start = first_moment(evidence, real)
+        self._end = max(
+            [self._start, *(each.end for each in evidence.conditions), *(each.time for each in evidence.sent)]
+        )
+        self.real = courses(evidence.mission, real, self._start, self._end)
+        self.passings = [Passing(each, self._reported(each)) for each in self._breaches(self.real)]
+
+    def violations(self) -> Iterator[Violation]:
+        for breach, reported in self.passings:
+            if not reported:
+                yield Violation("level", "", f"{passing_text(breach)}; the service did not report it")
+        if not self._delays.known:
+            return
+        known = courses(self._evidence.mission, [*self._declared, *self._outside], self._start, self._end)
+        for breach in self._breaches(known):
+            if not self._reported(breach) and not any(gap <= breach.end for gap in self._evidence.losses):
+                yield Violation("unreported", "", f"by what the service knew, {passing_text(breach)}")
+            yield from self._unforced(breach, known[breach.level])
+        for story in self._evidence.stories.values():
+            if story.cause == "shed":
+                yield from self._shed_in_vain(story)
+
+    def _changes(self, passage: Passage, world: World) -> Iterator[Change]:
+        return changes_of_steps(passage.graph, passage.effects, passage.ended, world)
+
+    def _breaches(self, found: dict[str, Course]) -> Iterator[Breach]:
+        for name, course in found.items():
+            for breach in breaches(name, course, self._margin(name)):
+                if name != PEAK or breach.end - breach.start > self._delays.slack:
+                    yield breach
+
+    def _margin(self, name: str) -> float:
+        """A command may be late by the tolerance, and count as on time. That much of a level is nobody's fault."""
+        if name == PEAK or self._evidence.spells == []:
+            return 0
+        rates = sum(abs(change.rate or 0) for change in self._declared if change.level == name)
+        return 1 + rates * self._delays.slack / SECOND
+
+    def _reported(self, breach: Breach) -> bool:
+        """A reading may show a breach only once it has begun, and the next reading is soon enough for that."""
+        later = [each.time for each in self._evidence.readings if each.name == breach.level and each.time >= breach.end]
+        end = self._delays.busy_until(min(later, default=breach.end)) + SECOND
+        return any(name == breach.level and time <= end for time, name in self._evidence.alarms)
+
+    def _unforced(self, breach: Breach, course: Course) -> Iterator[Violation]:
+        """A task that starts after the last upset, and uses the level up, should have been moved or shed."""
+        evidence, delays = self._evidence, self._delays
+        upsets = [each.time for each in evidence.readings if each.name == breach.level]
+        upsets += [spell.end for spell in delays.between(-NEVER, breach.start, *_UPSETS)]
+        upsets += [
+            each.ended for each in evidence.stories.values() if each.state != "done" and each.ended and each.versions
+        ]
+        upsets += [version.since for each in evidence.stories.values() for version in each.versions[1:]]
+        rest = course.capacity if breach.level == BATTERY else 0
+        upsets += [time - delays.slack for time, amount in course.points if amount == rest and time < breach.start]
+        since = delays.busy_until(max((time for time in upsets if time <= breach.start), default=-NEVER))
+        level, sign = (BATTERY, -1) if breach.level in (BATTERY, PEAK) else (breach.level, 1)
+        for passage in self._ran:
+            own = [change for change in self._changes(passage, World()) if change.level == level]
+            uses = [sign * ((change.rate or 0) + change.jump) for change in own if change.time <= breach.start]
+            over = breach.level == PEAK and (passage.ended or NEVER) <= breach.start
+            if uses and min(uses) >= 0 < max(uses) and min(passage.effects.values()) > since and not over:
+                yield Violation("limit", passage.id, f"it was let start, and then {passing_text(breach)}")
+
+    def _shed_in_vain(self, story: Story) -> Iterator[Violation]:
+        """The lowest go first. So with only those that are no lower, or have started, some limit must break."""
+        try:
+            scene = self._losses.scene(story)
+            futures = [self._future(story, scene, which) for which in (0, -1)]
+        except Doubt:
+            self._losses.doubted += 1
+            return
+        self._losses.tested += 1
+        past = [change for change in self._declared if change.time < scene.start]
+        sunlight = [change for change in self._outside if change.source is not None or change.time <= scene.end]
+        sunlight += [
+            change for change in changes_of_conditions(self._evidence.conditions, World()) if change.source is None
+        ]
+        for future in futures:
+            changes = [*past, *sunlight, *future]
+            end = max(
+                self._end,
+                *(
+                    time
+                    for each in [story, *scene.others]
+                    for placing in each.placings
+                    for time in placing.times.values()
+                ),
+            )
+            for name, course in courses(
+                self._evidence.mission, changes, min(self._start, first_moment(self._evidence, future)), end
+            ).items():
+                if any(each.end >= scene.start for each in breaches(name, course, -self._margin(name) - 1)):
+                    return
+        yield Violation("needless", story.task.id, "it was shed, though every limit held with it and all above it")
+
+    def _future(self, story: Story, scene: Scene, which: int) -> list[Change]:
+        """What the tasks would have done by the first or the last of the plans that they had in a scene."""
+        evidence, changes, seen = self._evidence, [], set[str]()
+        if scene.skew or sum(scene.start <= each.time <= scene.end for each in evidence.readings) > len(
+            limits(evidence.mission)
+        ):
+            raise Doubt
+        for each in [story, *scene.others]:
+            plans = list(each.plans_between(scene.start, scene.end))
+            placing = plans[0 if each is story else which] if plans else None
+            if placing is None or (
+                each is not story
+                and each.state in ("aborted", "unsafe")
+                and each.stopped
+                and each.stopped.time <= scene.end
+            ):
+                raise Doubt
+            tasks = [evidence.stories[id].task for id in placing.members]
+            graph = Graph(evidence.mission.models[placing.model], tasks, evidence.tick)
+            own = list(changes_of_steps(graph, placing.times, max(placing.times.values()), World()))
+            stays = (
+                min(placing.times.values()) <= scene.end or max(task.priority for task in tasks) >= story.task.priority
+            )
+            frees = any(change.level != BATTERY and (change.rate or 0) + change.jump < 0 for change in own)
+            if frees and each.state != "done":
+                raise Doubt
+            if (stays or frees) and seen.isdisjoint(placing.members):
+                seen.update(placing.members)
+                changes += [change for change in own if change.time >= scene.start]
+        return changes

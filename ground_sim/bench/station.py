@@ -1,0 +1,149 @@
+"""Plays the ground station: uplinks tasks as the table has room, and follows each until it ends."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from flight import Refusal, reasons
+from flight.limits import LIMIT
+from flight.link import messages
+from flight.link.fields import pack
+from ground_sim.bench.client import Client
+from ground_sim.bench.judging.evidence import Request, Story
+from ground_sim.bench.log import Ear, Log
+from ground_sim.clock import SECOND
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.records import SourceCondition, SourceTask
+
+Progress = Callable[[int], object]  # is told how many tasks are behind
+
+_GRACE = 5 * SECOND  # after a task should have ended, before the board is asked
+_MOST_TRIES = 12
+
+
+class Errand(NamedTuple):
+    """Something else to do during a campaign. `due` gives the real time at which it is next to be `done`, if any."""
+
+    due: Callable[[], int | None]
+    do: Callable[[], object]
+
+
+class Station:
+    """Loads the mission. `log` has what became of each task, and `refusals` why the board refused some."""
+
+    def __init__(self, client: Client, mission: LoadedMission, ear: Ear) -> None:
+        self.log = Log(mission.source, mission.clock.tick)
+        self.refusals: dict[str, Refusal] = {}
+        self._client = client
+        self._mission = mission
+        self._ear = ear
+        self._met: dict[str, Story] = {}  # the last task of each request that was accepted
+        self._insist(lambda: client.load(mission.image), reasons.STORAGE_FAILED)
+        status = client.status()
+        self.capacity: int = status.capacity
+        self._strangers: int = status.tasks  # that were on board before
+        self.listen()
+
+    def listen(self) -> bool:
+        """Take in what has been heard. Tells whether that has made room, or left a plan unread."""
+        live = len(self.log.live)
+        for heard in self._ear.heard():
+            self.log.take(heard)
+        return len(self.log.live) < live or bool(self.log.unread)
+
+    def run(
+        self,
+        tasks: Sequence[SourceTask],
+        conditions: Sequence[SourceCondition] = (),
+        *,
+        not_before: Mapping[str, int] | None = None,
+        errands: Iterable[Errand] = (),
+        progress: Progress = abs,
+    ) -> None:
+        """Uplink the tasks in their order, each at the real time `not_before` if it has one, and see them all end."""
+        waiting, errands, live = deque(tasks), list(errands), self.log.live
+        last_pin = max((pin[1] for task in tasks for pin in task.pins.values()), default=0)
+        hopeless = last_pin + 2 * LIMIT * self._mission.clock.tick
+        if conditions:
+            self._insist(
+                lambda: self._client.add_conditions(self._mission.flight_conditions(conditions)), reasons.STORAGE_FAILED
+            )
+        while (waiting or live) and self._ear.now() + self.log.skew <= hopeless:
+            times = [time for errand in errands if (time := errand.due()) is not None]
+            if waiting and (len(live) + self._strangers < self.capacity or not live):
+                times.append((not_before or {}).get(waiting[0].id, 0))
+                if times[-1] <= self._ear.now():
+                    self.submit(waiting.popleft())
+                    continue
+            if self.log.unread:
+                self._read(min(self.log.unread))
+            elif errand := next((each for each in errands if (each.due() or hopeless) <= self._ear.now()), None):
+                errand.do()
+            else:
+                progress(len(tasks) - len(waiting) - len(live))
+                self._wait(min(times, default=None))
+        for task in waiting:
+            self.submit(task)
+        progress(len(tasks))
+
+    def submit(self, task: SourceTask) -> None:
+        """A board forgets old tasks, so a link to a forerunner that is done is left out."""
+        forerunner = self.log.stories.get(task.after or "") or self._met.get(task.after or "")
+        if forerunner and forerunner.state == "done":
+            task = task._replace(after=None)
+        story = self.log.offered(task, self._ear.now())
+        try:
+            self._insist(lambda: self._client.session.submit(self._mission.flight_task(task), bool))
+        except Refusal as refusal:
+            self.refusals[task.id] = refusal
+            self.log.refused(story, refusal.reason)
+        self.listen()
+        story.offer = Request(story.offer.asked, self._ear.now(), self.log.skew)
+        if task.one_of and story.outcome:
+            self._met[task.one_of] = story
+
+    def cancel(self, id: str) -> None:
+        story, asked = self.log.stories[id], self._ear.now()
+        with suppress(Refusal):  # The judge sees whether it had ended.
+            self._insist(lambda: self._client.cancel(id))
+        self.listen()
+        story.cancel = Request(asked, self._ear.now())
+
+    def _insist(self, request: Callable[[], object], passing: int = reasons.BUSY) -> None:
+        """Try again while the board refuses for a reason that may pass, after ever longer pauses."""
+        for tries in range(1, _MOST_TRIES + 1):
+            try:
+                request()
+                return
+            except Refusal as refusal:
+                if refusal.reason != passing or tries == _MOST_TRIES:
+                    raise
+                self._client.wait(0.01 * 2**tries)
+
+    def _read(self, id: str) -> None:
+        """Ask for a task's report and plan. One that the board does not know is lost."""
+        first, gaps = len(self.log.packets), len(self.log.gaps)
+        self.log.unread.discard(id)
+        self._client.session.request(messages.REPORT_TABLE, pack(messages.REPORT_TABLE_LAYOUT, id), lambda _: True)
+        self.listen()
+        told = any(getattr(each.packet, "id", None) == id for each in self.log.packets[first:])
+        if not told and gaps == len(self.log.gaps):
+            self.log.forget(id)
+
+    def _wait(self, until: int | None) -> None:
+        """Listen until there is something to do. After too long a silence, ask whether a report was lost."""
+        session, now = self._client.session, self._ear.now()
+        plans = [placing for story in self.log.live.values() for placing in story.placings[-1:]]
+        end = min((max(placing.times.values()) - placing.read.skew for placing in plans), default=now)
+        patience = min(abs(end - now) + _GRACE, round(session.port.poll * SECOND))
+        silent = until is None or until > now + patience
+        for _ in session.listen((patience if until is None or silent else until - now) / SECOND + 1e-6):
+            if self.listen():
+                return
+        if not self.listen() and silent:
+            tasks = self._client.status().tasks
+            self.listen()
+            if tasks < len(self.log.live) + self._strangers:
+                self.log.unread.update(self.log.live)
+                self._strangers = min(self._strangers, max(tasks - len(self.log.live), 0))
