@@ -28,7 +28,7 @@ def judge_abort(passage: Passage, evidence: Evidence, delays: Delays) -> list[Vi
         readings.append(list(_Abort(passage, evidence, delays, count, began).violations()))
         if not readings[-1]:
             break
-    return min(readings, key=len)
+    return min(reversed(readings), key=len)
 
 
 def arrival(request: Request, delays: Delays) -> int:

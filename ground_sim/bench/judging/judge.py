@@ -91,7 +91,15 @@ def _checked(evidence: Evidence, ran: list[Passage], delays: Delays) -> list[Vio
     cut = {story.task.id for passage in ran if passage.cut for story in passage.stories if _incomplete(story, passage)}
     # A block counts on the mission clock, and an abort must end in order whatever it runs into.
     blocks = [] if moves else [each for each in evidence.conditions if each.kind == BLOCK]
-    verdict = check(evidence.mission, list(tasks.values()), rows, tolerance=tolerance, aborted=cut, conditions=blocks)
+    verdict = check(
+        evidence.mission,
+        list(tasks.values()),
+        rows,
+        tick=evidence.tick,
+        tolerance=tolerance,
+        aborted=cut,
+        conditions=blocks,
+    )
     aborted = {story.task.id for passage in ran if passage.cut for story in passage.stories}
     return violations + [
         each
