@@ -9,6 +9,8 @@ class Bound:
     "pin"   None    a time     the task's own pin on `target`
     "hold"  None    a time     the hold of task `holder` on the device of `target`
     "now"   None    a time     the present, which `target` cannot precede
+    "block" None    a time     a condition that blocks the device of `target`
+    "after" None    a time     the end of task `holder`, which this one comes after
     """
 
     def __init__(

@@ -118,8 +118,18 @@ class Model:
         if self.slews:
             values = dict(values)
             for slew in self.slews:
-                values[slew.name + "_in"], values[slew.name + "_out"] = slew.times(values, previous)
+                for name in (slew.name + "_in", slew.name + "_out"):
+                    values[name] = self.value(name, values, previous)
         return values
+
+    def value(self, name: str, values: "dict[str, Value]", previous: "dict[str, Value] | None") -> "Value":
+        """One of those values."""
+        for slew in () if name in self.parameters else self.slews:
+            if name == slew.name + "_in":
+                return slew.time_in(values, previous)
+            if name == slew.name + "_out":
+                return slew.time_out(values)
+        return values[name]
 
     def require_ordered(self, indices: "list[int]", successors: "list[list[int]]", what: str) -> None:
         """Refuse instructions that edges do not put one after another. `what` says what they share."""
@@ -275,8 +285,8 @@ def _validate_bounds(edge: Edge, kinds: "dict[str, str]") -> None:
     comparable = edge.min_parameter == edge.max_parameter
     if comparable and edge.min is not None and edge.max is not None and edge.min > edge.max:
         raise Refusal(reasons.MIN_ABOVE_MAX, "%s has its min above its max" % edge)
-    if edge.prefer is not None and (edge.prefer != "long" or edge.min is None):
-        raise Refusal(reasons.BAD_VALUE, "%s may prefer only 'long', and needs a min for that" % edge)
+    if edge.prefer is not None and (edge.prefer != "long" or not edge.orders()):
+        raise Refusal(reasons.BAD_VALUE, "%s may prefer only 'long', and needs a min of 0 or more for that" % edge)
 
 
 def _require_parameter(name: "str | None", kind: str, kinds: "dict[str, str]", user: str) -> None:

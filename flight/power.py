@@ -88,3 +88,12 @@ def validate_levels(mission: "Mission") -> None:
                 if store not in mission.stores:
                     cause = "model %s: %s uses the store %s, which the mission lacks" % (model.name, step.name, store)
                     raise blame(reasons.UNKNOWN_NAME, cause, step.name)
+
+
+def require_amounts(model: "Model", values: "dict[str, int]") -> None:
+    """Refuse a task's values that make an amount too large."""
+    for step in model.instructions:
+        for store, amount in step.adds.items():
+            size = amount.value * (1 if amount.parameter is None else values[amount.parameter])
+            what = "what %s adds to %s" % (step.name, store)
+            require_integer(size, -MOST_AMOUNT, MOST_AMOUNT, what, reasons.OUT_OF_RANGE)

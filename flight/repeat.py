@@ -41,6 +41,20 @@ class Repeat:
             self._runs[size] = RunModel(self._model, self, size)
         return self._runs[size]
 
+    def kernel_size(self) -> "tuple[int, int]":
+        """Enough nodes and edges for a kernel that solves the longest run, without writing that out."""
+        model, more = self._model, self.most - 1
+        nodes = len(model.instructions) + more * self.parts.count(REPEATED)
+        edges = 0
+        for edge in model.edges:
+            repeated = self.parts[model.index(edge.source)] == self.parts[model.index(edge.target)] == REPEATED
+            edges += self.most if repeated else 2 if edge.min_parameter or edge.max_parameter else 1
+        inner = [edge for edge in model.edges + self.edges if edge.orders() and edge.source in self.instructions]
+        inner = [edge for edge in inner if edge.target in self.instructions]
+        loose = 2 * len(self.instructions) - len({edge.source for edge in inner}) - len({edge.target for edge in inner})
+        hidden = 2 * len(model.instructions) + more * loose  # from the start and to the end, where no edge leads
+        return nodes + 3, edges + more * len(self.edges) + hidden + 1
+
     def validate(self, model: Model) -> None:
         if self.parts:
             raise Refusal(reasons.BAD_VALUE, "its repeat belongs to another model")
@@ -60,8 +74,7 @@ class Repeat:
         more = self.most - 1
         size = len(model.instructions) + more * self.parts.count(REPEATED)
         require_integer(size, 1, limits.MAX_INSTRUCTIONS, "the instructions of a full run", reasons.TOO_LARGE)
-        edges = len(model.edges) + more * (len(model.edges) + len(self.edges))
-        require_integer(edges, 0, limits.MAX_EDGES, "the edges of a full run", reasons.TOO_LARGE)
+        require_integer(self.kernel_size()[1], 0, limits.MAX_EDGES, "the edges of a full run", reasons.TOO_LARGE)
         for size in range(2, min(self.most, 3) + 1):  # Two tasks show the edges between them; three, a middle one.
             RunModel(model, self, size)
 
@@ -71,6 +84,7 @@ class RunModel(Model):
 
     Each name of an instruction or a parameter ends in `#` and the number of its task, from 0.
     `origin` maps an index back to that number and the index in `base`, and `place` maps the other way.
+    `used` has, for each task, the parameters that the run needs of it: as `base` and as the run name them.
     """
 
     def __init__(self, base: Model, repeat: Repeat, size: int) -> None:
@@ -85,7 +99,6 @@ class RunModel(Model):
                 base.name,
                 [self._copy(*self.origin(index)) for index in range(count)],
                 list(self._edges(repeat)),
-                parameters={of_member(name, member): kinds[name] for member in range(size) for name in kinds},
                 objective=base.objective,
                 resume=base.resume,
             )
@@ -94,6 +107,12 @@ class RunModel(Model):
             raise blame(
                 refusal.reason, "in a run of %d, with #0 for the first task: %s" % (size, refusal.detail), *names
             )
+        needed = {name for edge in self.edges for name in (edge.min_parameter, edge.max_parameter)}
+        for step in self.instructions:
+            needed.update([each.parameter for each in step.args] + [each.parameter for each in step.adds.values()])
+        pairs = [[(name, of_member(name, member)) for name in kinds] for member in range(size)]
+        self.used = [[pair for pair in own if pair[1] in needed] for own in pairs]
+        self.parameters = {renamed: kinds[name] for own in self.used for name, renamed in own}
 
     def origin(self, index: int) -> "tuple[int, int]":
         opening, repeated, closing = self._groups

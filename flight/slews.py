@@ -39,13 +39,13 @@ class Slew:
         self.ends = tuple(ends or axes)
         self.tick_us = tick_us
 
-    def times(self, values: "dict[str, Value]", previous: "dict[str, Value] | None") -> "tuple[int, int]":
-        """The ticks to a task from the previous one, or from rest; and from the task to rest."""
+    def time_in(self, values: "dict[str, Value]", previous: "dict[str, Value] | None") -> int:
+        """The ticks to a task from the previous one, or else from rest."""
         origin = self.rest if previous is None else [previous[name] for name in self.ends]
-        return (
-            self.between(origin, [values[name] for name in self.axes]),
-            self.between([values[name] for name in self.ends], self.rest),
-        )
+        return self.between(origin, [values[name] for name in self.axes])
+
+    def time_out(self, values: "dict[str, Value]") -> int:
+        return self.between([values[name] for name in self.ends], self.rest)
 
     def between(self, start: "Sequence[int]", end: "Sequence[int]") -> int:
         """The ticks from one pointing to another. Raises `Refusal` past the curve's last point."""

@@ -2,70 +2,179 @@
 
 from flight import reasons
 from flight.planning.grant import Grant
-from flight.planning.planner import Planner
+from flight.planning.placer import Placer
+from flight.planning.planner import Planner, finish
+from flight.planning.reseating import reseat
 from flight.planning.task import Task
+from flight.planning.trial import Trial
 from flight.refusal import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-_MOST_TRIALS = 128
+    from flight.planning.gaps import Job
+
+_MOST_TRIES = 128  # at sparing one more victim
+_CROWDED_OUT = (reasons.DEVICE_HELD, reasons.IN_THE_PAST, reasons.FORERUNNER_LATE, reasons.LEVEL_LIMIT)
+_BETWEEN_PAUSES = 16  # grants that are looked at
+
+
+def make_room(placer: Placer, trial: Trial, task: Task, now: int) -> "Job[Grant]":
+    """Add a task to a trial. Only if it has no schedule do lower tasks that have not started give way.
+
+    Each of those moves to another place, or else is dropped. No task as high as the newcomer is lost.
+    """
+    try:
+        return (yield from placer.admit(trial, task, now))
+    except Refusal as caught:
+        if not any(attempt.reason in _CROWDED_OUT for attempt in caught.attempts):
+            raise
+        refusal = caught
+    lower, mixed = yield from _movable(trial, task)
+    for movable in ([lower] if lower else []) + ([lower + mixed] if mixed else []):
+        try:
+            grant, victims = yield from _cheapest(placer, trial, task, now, movable)
+        except Refusal as caught:
+            refusal = caught  # It names what cannot move.
+            continue
+        yield
+        change = trial.trial()
+        if (yield from _displace(placer, change, grant, victims, task, now)):
+            yield from _keep(change, trial)
+            return trial.grants[task.id]
+    raise refusal
 
 
 def find_room(planner: Planner, task: Task, now: int, movable: "Iterable[Grant]") -> "tuple[Grant, list[Grant]]":
-    """The grant that a task would get, and those of `movable` that must go. The planner is left as it was.
+    """What `make_room` would do if no victim could move."""
+    trial = planner.granted.trial()
+    trial.started = set(trial.grants) - {grant.task.id for grant in movable}
+    try:
+        return finish(planner.placer.admit(trial, task, now)), []
+    except Refusal as refusal:
+        lower = finish(_movable(trial, task))[0] if refusal.reason in _CROWDED_OUT else []
+        if not lower:
+            raise
+    return finish(_cheapest(planner.placer, trial, task, now, lower))
+
+
+def _movable(trial: Trial, task: Task) -> "Job[tuple[list[Grant], list[Grant]]]":
+    """The unstarted grants whose tasks are all lower, and the runs in which only some are. Its forerunner stays."""
+    lower: list[Grant] = []
+    mixed: list[Grant] = []
+    forerunner = trial.grants.get(trial.forerunner(task) or "")
+    for count, id in enumerate(list(trial.grants)):
+        grant = trial.grants[id]
+        if id == grant.task.id and id not in trial.started and grant is not forerunner:
+            if grant.task.priority < task.priority:
+                lower.append(grant)
+            elif any(each.priority < task.priority for each in grant.tasks):
+                mixed.append(grant)
+        if not count % (4 * _BETWEEN_PAUSES):
+            yield
+    return lower, mixed
+
+
+def _cheapest(
+    placer: Placer, trial: Trial, task: Task, now: int, movable: "list[Grant]"
+) -> "Job[tuple[Grant, list[Grant]]]":
+    """The newcomer's grant, and those that it overlaps.
 
     Of two sets of victims, the better has fewer of the highest priority in which they differ. A set
     that is better than another spares one of its members, so the search spares each in turn.
     """
-    try:
-        return _trial(planner, task, now, []), []
-    except Refusal as refusal:
-        held = refusal.reason in (reasons.DEVICE_HELD, reasons.IN_THE_PAST)
-        lower = [grant for grant in movable if grant.task.priority < task.priority] if held else []
-        if not lower:
-            raise
-    lower.sort(key=lambda grant: grant.task.id)
-    found = [_in_the_way(_trial(planner, task, now, lower), lower)]  # A refusal here names what cannot move.
-    todo = [(0, victim) for victim in found[0]]  # Sets of `lower` are bit masks: those spared, and one more.
-    tried: set[int] = set()
-    while todo and len(tried) < _MOST_TRIALS:
-        spared, victim = todo.pop(0)
-        spared |= 1 << lower.index(victim)
-        if spared in tried:
+    cleared = trial.trial()
+    lowest = task.priority
+    for count, grant in enumerate(movable):
+        cleared.clear_away(grant)
+        lowest = min(lowest, grant.task.priority)
+        if cleared.levels or not count % _BETWEEN_PAUSES:
+            yield
+    best = yield from _try(placer, trial, cleared, task, now, [])
+    found = [_ids(best[1])]
+    todo: list[list[Grant]] = [[victim] for victim in best[1][:_MOST_TRIES]]
+    tried: list[list[str]] = []
+    while todo and len(tried) < _MOST_TRIES and _cost(best[1]) > [lowest]:
+        spared = todo.pop(0)
+        if _ids(spared) in tried:
             continue
-        tried.add(spared)
-        gone = [grant for place, grant in enumerate(lower) if not spared >> place & 1]
+        tried.append(_ids(spared))
         try:
-            victims = _in_the_way(_trial(planner, task, now, gone), gone)
+            grant, victims = yield from _try(placer, trial, cleared, task, now, spared)
         except Refusal:
             continue
-        if victims not in found:
-            found.append(victims)
-            todo += [(spared, victim) for victim in victims]
-    victims = min(found, key=lambda grants: sorted((grant.task.priority for grant in grants), reverse=True))
-    return _trial(planner, task, now, victims), victims
+        if _ids(victims) not in found:
+            found.append(_ids(victims))
+            todo += [spared + [victim] for victim in victims[:_MOST_TRIES]]
+            if _cost(victims) < _cost(best[1]):
+                best = grant, victims
+    return best
 
 
-def _trial(planner: Planner, task: Task, now: int, gone: "list[Grant]") -> Grant:
-    try:
-        for grant in gone:
-            planner.release(grant.task.id)
-        planner.admit(task, now)
-        return planner.release(task.id)
-    finally:
-        for grant in gone:
-            if grant.task.id not in planner.grants:
-                planner._add(grant)
+def _try(
+    placer: Placer, trial: Trial, cleared: Trial, task: Task, now: int, spared: "list[Grant]"
+) -> "Job[tuple[Grant, list[Grant]]]":
+    yield
+    table = cleared.trial()
+    for count, grant in enumerate(spared, 1):
+        table.restore_holds(grant)
+        if not count % _BETWEEN_PAUSES:
+            yield
+    grant = yield from placer.admit(table, task, now)
+    victims: dict[str, Grant] = {}
+    for count, other in enumerate(trial.in_the_way(grant)):
+        if other.task.id not in table.removed:  # That one is the run which it joins.
+            victims[other.task.id] = other
+        if not count % (4 * _BETWEEN_PAUSES):
+            yield
+    return grant, [victims[id] for id in sorted(victims)]
 
 
-def _in_the_way(grant: Grant, others: "list[Grant]") -> "list[Grant]":
-    return [other for other in others if any(_overlap(grant, other, device) for device in grant.model.devices)]
+def _displace(placer: Placer, change: Trial, grant: Grant, victims: "list[Grant]", task: Task, now: int) -> "Job[bool]":
+    """Tells whether the newcomer is in at no higher task's cost, and with no level worse than it may be."""
+    levels = change.levels.copy() if change.levels else None
+    for victim in victims:
+        change.remove(victim)
+        yield
+    for member in grant.tasks:
+        if member.id in change.grants:
+            change.remove(change.grants[member.id])
+    change.add(grant)
+    yield from reseat(placer, change, victims, now, reasons.DISPLACED, task.id)
+    if levels and change.levels:
+        from flight.planning.shedding import ABORT, HOLDS, MENDED, Shedding
+
+        shedding = Shedding(placer, task.priority)
+        outcome = MENDED
+        while outcome != HOLDS:
+            outcome = yield from shedding.mend(change, now)
+            if outcome == ABORT:  # No running task is aborted for a newcomer.
+                shedding.pass_over()
+        changed = list(change.removed.values()) + list(change.added.values())
+        if levels.worsening(change.levels.courses, changed):
+            return False
+    change.dropped = [
+        (each, reasons.DISPLACED, task.id) if reason == reasons.SHED else (each, reason, note)
+        for each, reason, note in change.dropped
+    ]
+    return all(each.priority < task.priority for each, _, _ in change.dropped)
 
 
-def _overlap(grant: Grant, other: Grant, device: str) -> bool:
-    if device not in other.model.devices:
-        return False
-    mine, theirs = grant.hold(device), other.hold(device)
-    return mine[0] < theirs[1] and theirs[0] < mine[1]
+def _keep(change: Trial, trial: Trial) -> "Job[None]":
+    """`Trial.keep`, with pauses."""
+    for grant in change.removed.values():
+        trial.remove(grant)
+        yield
+    for grant in change.added.values():
+        trial.add(grant)
+        yield
+    trial.dropped += change.dropped
+
+
+def _cost(victims: "list[Grant]") -> "list[int]":
+    return sorted([victim.task.priority for victim in victims], reverse=True)
+
+
+def _ids(grants: "list[Grant]") -> "list[str]":
+    return sorted([grant.task.id for grant in grants])

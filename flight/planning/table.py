@@ -1,20 +1,23 @@
 """Merges the grants' commands into execution order."""
 
 from flight.planning.grant import Command, Grant
+from flight.planning.grant_table import GrantTable
 from flight.planning.handovers import release_before
-from flight.planning.holds import Holds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     Row = tuple[int, int, int]  # a time, a grant's rank, an instruction's index
 
 
-def merge(grants: "dict[str, Grant]", holds: Holds) -> "list[Command]":
+def merge(table: GrantTable) -> "list[Command]":
     """Within a tick, tasks go by their start and then their id, whatever order they came in."""
-    ranked = sorted(grants.values(), key=lambda grant: (min(grant.times), grant.task.id))
+    grants = [grant for id, grant in table.grants.items() if id == grant.task.id]
+    ranked = sorted(grants, key=lambda grant: (min(grant.times), grant.task.id))
     rows = [(time, rank, index) for rank, grant in enumerate(ranked) for index, time in enumerate(grant.times)]
     rows.sort()
-    touching = holds.touching()
+    touching = {
+        hold[1] for _, holds in table.holds.each() for hold, after in zip(holds, holds[1:]) if hold[1] == after[0]
+    }
     commands = []
     begin = 0
     while begin < len(rows):
@@ -22,7 +25,7 @@ def merge(grants: "dict[str, Grant]", holds: Holds) -> "list[Command]":
         if rows[begin][0] in touching:
             while end < len(rows) and rows[end][0] == rows[begin][0]:
                 end += 1
-            rows[begin:end] = _hand_over(rows[begin:end], ranked, holds, grants)
+            rows[begin:end] = _hand_over(rows[begin:end], ranked, table)
         begin = end
     for _, rank, index in rows:
         if ranked[rank].model.instructions[index].opcode is not None:
@@ -30,7 +33,7 @@ def merge(grants: "dict[str, Grant]", holds: Holds) -> "list[Command]":
     return commands
 
 
-def _hand_over(rows: "list[Row]", ranked: "list[Grant]", holds: Holds, grants: "dict[str, Grant]") -> "list[Row]":
+def _hand_over(rows: "list[Row]", ranked: "list[Grant]", table: GrantTable) -> "list[Row]":
     """Orders one tick. Where a row awaits a release, that task's rows up to the release go first."""
     waiting: dict[str, list[Row]] = {}
     for row in reversed(rows):
@@ -43,7 +46,7 @@ def _hand_over(rows: "list[Row]", ranked: "list[Grant]", holds: Holds, grants: "
         if not left or left[-1][2] > goal:
             goals.pop()
             continue
-        before = release_before(grant, left[-1][2], holds, grants)
+        before = release_before(grant, left[-1][2], table)
         others = waiting[before[0].task.id] if before else None
         if before and others and others[-1][2] <= before[1]:
             goals.append(before)

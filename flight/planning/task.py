@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from flight.parts import Value
 
 _MOST_PRIORITY = 32767
-_MOST_TIME = (1 << 62) - 1
+MOST_TIME = (1 << 62) - 1
 
 
 class Task:
@@ -53,8 +53,8 @@ def validate(task: Task, chain: "list[Model]") -> None:
         raise Refusal(reasons.NO_PIN, "the task pins no instruction")
     for name, (earliest, latest) in task.pins.items():
         chain[0].index(name)
-        require_integer(earliest, -_MOST_TIME, _MOST_TIME, "a pin's time")
-        require_integer(latest, -_MOST_TIME, _MOST_TIME, "a pin's time")
+        require_integer(earliest, -MOST_TIME, MOST_TIME, "a pin's time")
+        require_integer(latest, -MOST_TIME, MOST_TIME, "a pin's time")
         if earliest > latest:
             raise Refusal(reasons.MIN_ABOVE_MAX, "the window of %s ends before it begins" % name)
     unused = set(task.values)
@@ -69,5 +69,9 @@ def validate(task: Task, chain: "list[Model]") -> None:
                     reasons.BAD_VALUE, "%s is %d, which is none of its named values" % (name, task.values[name])
                 )
             unused.discard(name)
+        if any(step.adds for step in model.instructions):
+            from flight.power import require_amounts
+
+            require_amounts(model, task.values)
     if unused:
         raise Refusal(reasons.UNKNOWN_NAME, "model %s has no parameter %s" % (task.model, min(unused)))

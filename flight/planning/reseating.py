@@ -1,0 +1,81 @@
+"""Finds new places for tasks that have lost theirs, and drops those for which there is none."""
+
+from flight import reasons
+from flight.planning.grant import Grant
+from flight.planning.placer import Placer, grant_of
+from flight.planning.task import Task
+from flight.planning.trial import Trial
+from flight.refusal import Refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from flight.planning.gaps import Job
+
+
+def reseat(
+    placer: Placer, trial: Trial, grants: "list[Grant]", now: "int | None", reason: int, note: str
+) -> "Job[None]":
+    """Place again some grants that have been removed from the trial, the highest priority first.
+
+    A run stays together if it can; otherwise its tasks are admitted one by one. A task with no place
+    is dropped for `reason`. Followers that would now start too soon move too, or go with their forerunner.
+    """
+    waiting = list(grants)
+    while waiting:
+        grant = _next(waiting)
+        waiting.remove(grant)
+        tasks = grant.tasks
+        yield
+        try:
+            if len(tasks) == 1:
+                placed = yield from placer.admit(trial, tasks[0], now)
+            else:
+                placed = yield from placer.place(trial, grant.at([]), now)
+                trial.add(placed)
+        except Refusal as refusal:
+            if len(tasks) > 1:
+                waiting += [Grant(task, grant.base, [min(grant.times)]) for task in tasks]
+                continue
+            orphan = refusal.reason == reasons.NO_FORERUNNER
+            cause = (reasons.FORERUNNER_LOST, tasks[0].after or "") if orphan else (reason, note)
+            trial.dropped.append((tasks[0],) + cause)
+            placed = None
+        for task in tasks:
+            waiting += yield from _unseat_followers(trial, task, placed)
+
+
+def withdraw(placer: Placer, trial: Trial, id: str, now: "int | None", reason: int, note: str = "") -> "Job[None]":
+    """Drop a task that has not started, and its followers. The rest of its run is placed again.
+
+    Levels are not looked at, since taking a task away can break one whatever is done here: shed afterwards.
+    """
+    grant = trial.grants[id]
+    trial.remove(grant)
+    gone = next(task for task in grant.tasks if task.id == id)
+    trial.dropped.append((gone, reason, note))
+    rest = [task for task in grant.tasks if task is not gone]
+    waiting = [grant_of(rest, grant.base, grant.times)] if rest else []
+    waiting += yield from _unseat_followers(trial, gone, None)
+    trial.judged = False
+    yield from reseat(placer, trial, waiting, now, reasons.RUN_BROKEN, id)
+    trial.judged = True
+
+
+def _next(waiting: "list[Grant]") -> Grant:
+    """The highest, and then the earliest, of those that come after no other that is waiting."""
+    names = {name: grant for grant in waiting for task in grant.tasks for name in (task.id, task.one_of) if name}
+    ready = [grant for grant in waiting if all(names.get(task.after or "", grant) is grant for task in grant.tasks)]
+    return min(ready or waiting, key=lambda grant: (-grant.task.priority, min(grant.times), grant.task.id))
+
+
+def _unseat_followers(trial: Trial, task: Task, placed: "Grant | None") -> "Job[list[Grant]]":
+    unseated = []
+    for id in list(trial.followers(task)):
+        follower = trial.grants.get(id)
+        if follower is None or follower is placed or follower.task.id in trial.started:
+            continue
+        if placed is None or min(follower.times) < max(placed.times):
+            trial.remove(follower)
+            unseated.append(follower)
+            yield
+    return unseated
