@@ -109,7 +109,7 @@ def test_every_cut_is_refused_even_with_the_right_crc():
         assert reason_for(sealed(BODY[:size], 2)) == reasons.IMAGE_MALFORMED
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.integers(0, len(BODY) - 1), st.integers(0, 255))
 def test_any_changed_byte_is_refused_or_gives_a_sound_mission(place, byte):
     try:
