@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from flight import Refusal
-from ground_sim.cli.options import print_json
+from ground_sim.cli.options import encoding_of, print_json
 from ground_sim.errors import BadInput, listed, unknown
 from ground_sim.writing.atomic import is_standard_output
 
@@ -79,7 +79,7 @@ def _run(words: list[str]) -> int:
         parser = _Parser(prog=f"fwdag {words[0]}", description=COMMANDS[words[0]], allow_abbrev=False)
         command.add_arguments(parser)
         args = parser.parse_args(words[1:])
-        with redirect_stdout(sys.stderr if _writes_to_standard_output(args) else sys.stdout):
+        with redirect_stdout(sys.stderr if _writes_to_standard_output(args) else sys.stdout), encoding_of(args):
             return int(command.run(args))
     except BadInput as error:
         problems = error.problems

@@ -8,12 +8,12 @@ from ground_sim.records import SourceTask
 
 
 def admission_order(tasks: Sequence[SourceTask], scheduled: Container[str] = ()) -> Iterator[SourceTask]:
-    """By priority and then in file order, but a task waits until what it comes after is decided.
+    """By `admit_order`, then by priority, then in file order; but a task waits until what it comes after is decided.
 
     A task is decided once it has been offered. A request is decided when one of its alternatives is scheduled, or
     when all have been offered. So admit each task before asking for the next, and put its id in `scheduled` if it fits.
     """
-    ranked = sorted(tasks, key=lambda task: -task.priority)
+    ranked = sorted(tasks, key=_rank)
     undecided = Counter(name for task in ranked for name in _names(task))
     waiting: dict[str, list[int]] = {}
     for rank, task in enumerate(ranked):
@@ -30,6 +30,10 @@ def admission_order(tasks: Sequence[SourceTask], scheduled: Container[str] = ())
                     heappush(ready, follower)
     # Reading refuses a loop of links. A program that builds one still hears of each of its tasks.
     yield from (ranked[rank] for rank in sorted(rank for ranks in waiting.values() for rank in ranks))
+
+
+def _rank(task: SourceTask) -> tuple[bool, int, int]:
+    return task.admit_order is None, task.admit_order or 0, -task.priority
 
 
 def _names(task: SourceTask) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
-"""Plans a task file by calling `flight`, and has the checker judge the table."""
+"""Plans tasks by calling `flight`, and has the checker judge the table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from pathlib import Path
@@ -8,23 +8,32 @@ from typing import NamedTuple
 
 from flight import Refusal, reasons
 from flight.planning import Command, Grant, Planner, Task
+from flight.planning.attempt import Attempt
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
 from ground_sim.clock import from_utc
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, Problems
+from ground_sim.planning.grants import placed, table_rows
+from ground_sim.planning.grants import planner_of as planner_of
 from ground_sim.planning.order import admission_order
 from ground_sim.reading.limits import COMMANDS, YEARS
 from ground_sim.records import Row, SourceCondition, SourceTask
 
-_NO_SCHEDULE = (reasons.CONFLICT, reasons.DEVICE_HELD, reasons.IN_THE_PAST)
-
 
 class Rejection(NamedTuple):
-    """Why a task has no schedule: the planner's refusal."""
+    """Why `task` is not scheduled.
 
-    refusal: Refusal
+    reason    the planner's number for it, or None where the search left the task out
+    attempts  what stood in the way of each model that was tried
+    rivals    the chosen tasks that one which was left out competes with
+    """
+
+    task: SourceTask
+    reason: int | None
+    attempts: Sequence[Attempt] = ()
+    rivals: Sequence[str] = ()
 
 
 class Plan(NamedTuple):
@@ -33,6 +42,7 @@ class Plan(NamedTuple):
     alternatives  for each task whose request another task meets, the id of that one
     order         the tasks as they were offered to the planner; kept ones are not among them
     kept          the ids of the tasks that stand where an earlier table had them
+    start         the time before which no other task may start
     """
 
     mission: LoadedMission
@@ -48,9 +58,14 @@ class Plan(NamedTuple):
     start: int | None
 
     @property
+    def scheduled(self) -> list[SourceTask]:
+        grants = self.planner.grants
+        return [task for task in self.tasks if task.id in grants]
+
+    @property
     def value(self) -> Fraction:
         """What the scheduled tasks are worth."""
-        return sum((task.value for task in self.tasks if task.id in self.planner.grants), Fraction())
+        return sum((task.value for task in self.scheduled), Fraction())
 
 
 def plan(
@@ -63,63 +78,85 @@ def plan(
     conditions: Sequence[SourceCondition] = (),
     kept: Sequence[Row] = (),
     start: int | None = None,
+    kept_file: str | Path = "",
 ) -> Plan:
     """Admit the tasks in `admission_order`, around those of the table `kept`, and none before `start`.
 
-    Raises `BadInput` for tasks past a limit. It names `file` where a task does not know its own.
+    Raises `BadInput` for tasks past a limit, naming `file` where a task does not know its own, and for a kept table
+    that is not sound, naming `kept_file`.
     """
     sizes = {model.name: len(model.instructions) for model in mission.flight.models}
     if sum(sizes[task.model] for task in tasks) > COMMANDS:
         raise BadInput(f"the tasks have more than the limit of {COMMANDS:,} instructions in all", file)
-    if conditions or kept:
-        raise BadInput("the planner takes no conditions and no kept table yet", file)
     planner = Planner(mission.flight, objective=objective, engine=engine)
-    now = None if start is None else -(-start // mission.clock.tick)
-    rejections, order = {}, []
-    met: dict[str, str] = {}
-    with Problems(file) as problems:
-        for task in admission_order(tasks, planner.grants):
-            order.append(task)
-            if task.one_of in met:
-                continue
-            try:
-                planner.admit(flight_task(mission, task), now)
-            except Refusal as refusal:
-                if refusal.reason in _NO_SCHEDULE:
-                    rejections[task.id] = Rejection(refusal.with_traceback(None))
-                elif refusal.reason == reasons.OUT_OF_RANGE:
-                    cause = f"its sequence and windows span more than {limit_text(mission.clock.tick)}"
-                    problems.error(task.place, f"task {task.id}: {cause}; narrow them or use a longer tick")
-                else:
-                    problems.error(task.place, f"task {task.id}: {refusal.detail}")
-            else:
-                if task.one_of is not None:
-                    met[task.one_of] = task.id
-    alternatives = {task.id: met[task.one_of] for task in tasks if task.one_of in met and met[task.one_of] != task.id}
+    if conditions:
+        planner.add_conditions(mission.flight_conditions(conditions))
+    if kept:
+        from ground_sim.planning.keeping import keep
+
+        keep(mission, planner, tasks, kept, conditions, kept_file)
+    kept_ids = frozenset(planner.grants)
+    order, rejections = _admit(mission, planner, tasks, start, file)
+    alternatives = alternatives_of(tasks, planner.grants)
     rejections = {id: rejection for id, rejection in rejections.items() if id not in alternatives}
-    rows = rows_of(planner.table(), mission.clock.tick)
+    rows = table_rows(mission, planner.table())
     for row in rows[:1] + rows[-1:]:
         if not from_utc(date(YEARS.start, 1, 1), 0) <= row.time < from_utc(date(YEARS.stop, 1, 1), 0):
             raise BadInput(f"task {row.task}: {row.name} would fall outside the years {YEARS[0]} to {YEARS[-1]}", file)
-    verdict = check(mission.source, tasks, rows, tick=mission.clock.tick)
-    return Plan(mission, tasks, planner, rejections, rows, verdict, alternatives, order, conditions, frozenset(), start)
+    verdict = _verdict(mission, tasks, planner, rows, conditions)
+    return Plan(mission, tasks, planner, rejections, rows, verdict, alternatives, order, conditions, kept_ids, start)
 
 
-def planner_of(mission: LoadedMission, grants: Iterable[Grant]) -> Planner:
-    """A planner that holds what was granted elsewhere, to ask for its table or its zones."""
-    planner = Planner(mission.flight)
-    for grant in grants:
-        planner._add(grant)
-    return planner
+def judge(plan: Plan, tasks: list[SourceTask]) -> Verdict:
+    """The checker's verdict on a plan's table, against other tasks than those that it was made from."""
+    return _verdict(plan.mission, tasks, plan.planner, plan.rows, plan.conditions)
+
+
+def alternatives_of(tasks: Sequence[SourceTask], grants: Mapping[str, Grant]) -> dict[str, str]:
+    met = {task.one_of: task.id for task in tasks if task.one_of is not None and task.id in grants}
+    return {task.id: met[task.one_of] for task in tasks if task.one_of in met and task.id not in grants}
 
 
 def flight_task(mission: LoadedMission, task: SourceTask) -> Task:
-    """A task in ticks."""
-    tick = mission.clock.tick
-    pins = {name: (earliest // tick, latest // tick) for name, (earliest, latest) in task.pins.items()}
-    return Task(task.id, task.model, pins, mission.flight_values(task.model, task.values), priority=task.priority)
+    return mission.flight_task(task)
 
 
 def rows_of(commands: Iterable[Command], tick: int) -> list[Row]:
-    """The commands of `flight` as the rows of a table."""
     return [Row(time * tick, task, model, name, opcode, args) for time, task, model, name, opcode, args in commands]
+
+
+def _admit(
+    mission: LoadedMission, planner: Planner, tasks: list[SourceTask], start: int | None, file: str | Path
+) -> tuple[list[SourceTask], dict[str, Rejection]]:
+    """The tasks that were offered, in their order, and why some were refused."""
+    now = None if start is None else -(-start // mission.clock.tick)
+    order, rejections = [], {}
+    with Problems(file) as problems:
+        for task in admission_order(tasks, planner.grants):
+            if task.id in planner.grants:
+                continue
+            order.append(task)
+            try:
+                planner.admit(mission.flight_task(task), now)
+            except Refusal as refusal:
+                if refusal.attempts or refusal.reason in (reasons.REQUEST_MET, reasons.NO_FORERUNNER):
+                    rejections[task.id] = Rejection(task, refusal.reason, refusal.attempts)
+                    continue
+                cause = refusal.detail
+                if refusal.reason == reasons.OUT_OF_RANGE:
+                    cause = f"its sequence and windows span more than {limit_text(mission.clock.tick)}"
+                    cause += "; narrow them or use a longer tick"
+                problems.file = task.file or str(file)
+                problems.error(task.place, f"task {task.id}: {cause}")
+    return order, rejections
+
+
+def _verdict(
+    mission: LoadedMission,
+    tasks: list[SourceTask],
+    planner: Planner,
+    rows: list[Row],
+    conditions: Sequence[SourceCondition],
+) -> Verdict:
+    tick = mission.clock.tick
+    return check(mission.source, tasks, rows, tick=tick, conditions=conditions, scheduled=placed(planner.grants, tick))

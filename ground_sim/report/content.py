@@ -1,10 +1,13 @@
 """What a page says, whichever command made it. Times are in microseconds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from flight import Model
+from ground_sim.checking.verdict import Course
 from ground_sim.compiling.loading import LoadedMission
+from ground_sim.records import SourceCondition
 from ground_sim.report.diagram import Diagram
 
 Step = tuple[int, int]  # a time, and a device's draw from then on in milliwatts
@@ -29,7 +32,8 @@ class Entry(NamedTuple):
     """A task, or the one sequence of `solve`. It has a `reason` if it was not given, or did not keep, a schedule.
 
     `times` and `zones` are in model order, and empty without a schedule. `request` is what it asked for, in words,
-    and `window` spans its pins.
+    and `window` spans its pins. In a run, a time is None where another task carries that instruction, and `run` has
+    the ids of all its tasks. `slack` is its least, and the instruction that has it. `note` says whatever else matters.
     """
 
     id: str
@@ -37,10 +41,23 @@ class Entry(NamedTuple):
     model: Model
     request: Sequence[str]
     window: tuple[int, int]
-    times: Sequence[int] = ()
+    times: Sequence[int | None] = ()
     zones: Sequence[tuple[int | None, int | None]] = ()
     reason: str = ""
     sent: Sequence[Sent] = ()
+    run: Sequence[str] = ()
+    slack: tuple[int, str] | None = None
+    note: str = ""
+
+
+class Choice(NamedTuple):
+    """A scheduled task, and the request that it meets as one of `among` alternatives. All is in words."""
+
+    task: str
+    request: str
+    among: int
+    value: str
+    start: str
 
 
 class Finding(NamedTuple):
@@ -55,7 +72,9 @@ class Content(NamedTuple):
     """`tone` is "good", "warning" or "bad". `figures` stand under the verdict, as a caption and a value.
 
     `explanation` is laid out as for a terminal. `captions` stand over diagrams, by the name of the model.
-    Only a run has `executed` power, and `events`: each a time, and what happened then.
+    `summary` stands under the verdict. `refused` is its word for entries with a reason, and `causes` counts those.
+    Only a simulation has `executed` power, `executed_levels`, and `events`: each a time, and what happened then.
+    `levels` and `conditions` are in nanoseconds, as the checker has them.
     """
 
     command: str
@@ -70,6 +89,14 @@ class Content(NamedTuple):
     explanation: str = ""
     executed: Power | None = None
     events: Sequence[tuple[int, str]] = ()
+    summary: Sequence[str] = ()
+    refused: str = "rejected"
+    causes: Sequence[tuple[str, int]] = ()
+    choices: Sequence[Choice] = ()
+    warnings: Sequence[str] = ()
+    conditions: Sequence[SourceCondition] = ()
+    levels: Mapping[str, Course] = MappingProxyType({})
+    executed_levels: Mapping[str, Course] = MappingProxyType({})
 
     @property
     def on_clock(self) -> bool:

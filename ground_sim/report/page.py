@@ -9,27 +9,32 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ground_sim.records import BLOCK
 from ground_sim.report.content import Content, Finding, Power
 from ground_sim.report.diagram import MARKS
 from ground_sim.report.layout import NODE_HEIGHT, lay_out, shortened
+from ground_sim.report.levels import level_figures, level_rows
 from ground_sim.report.power import peak_watts, planned_power
 from ground_sim.report.timeline import Lanes, timeline_data
+from ground_sim.wording.aborts import abort_lines
 from ground_sim.wording.columns import counted, joules
 
 MOST_FINDINGS = 1000  # in each list; the table of tasks has every reason
 MOST_NODES = 120  # in the drawing of a model, as are
 MOST_ARROWS = 240
-_SCRIPTS = ("records", "clock", "power", "shapes", "timeline", "tasks")
+_SCRIPTS = ("records", "clock", "power", "levels", "shapes", "timeline", "tasks")
 
 
 def page(content: Content) -> str:
     entries = content.entries
-    lanes, planned = Lanes(content.drawn_models()), planned_power(entries)
+    lanes = Lanes(content.drawn_models(), (each.name for each in content.conditions if each.kind == BLOCK))
+    planned, supply = planned_power(entries), content.mission.source.power
     powers = [planned, content.executed] if content.executed else [planned]
     figures = dict(content.figures)
     if lanes.devices:
         figures["Energy"] = _energy(sum(powers[-1].joules.values()))
-        figures["Peak power"] = f"{peak_watts(powers[-1]):,.10g} W"
+        figures["Peak power"] = f"{peak_watts(powers[-1], supply.idle if supply else 0):,.10g} W"
+    figures |= level_figures(content)
     scripts = [_read("plotly", "package_data/plotly.min.js"), _own_script()] if entries else []
     excerpts = [diagram.excerpt(MOST_NODES, MOST_ARROWS) for diagram in content.diagrams]
     return (
@@ -40,6 +45,9 @@ def page(content: Content) -> str:
             file=Path(content.mission.source.file).name.encode(errors="replace").decode(),
             figures=figures,
             refusals=[Finding(entry.id, entry.status, entry.reason) for entry in entries if entry.reason],
+            levels=level_rows(content),
+            aborts={model.name: "\n".join(abort_lines(model)) for model in content.mission.flight.models},
+            kinds={each.kind for each in content.conditions},
             crowded=lanes.crowded,
             energies=_energies(lanes, powers),
             drawings=list(zip(content.diagrams, map(lay_out, excerpts), strict=True)),

@@ -7,9 +7,15 @@ from ground_sim.report.content import Entry, Power, Step
 
 def planned_power(entries: list[Entry]) -> Power:
     holds: dict[str, list[list[Step]]] = {}
-    for entry in entries:
-        for device, indices in entry.model.devices.items() if entry.times else ():
-            hold = [(entry.times[index], entry.model.instructions[index].milliwatts) for index in indices]
+    by_id = {entry.id: entry for entry in entries}
+    for first in (entry for entry in entries if entry.times and entry.id == (entry.run or [entry.id])[0]):
+        for device, indices in first.model.devices.items():
+            hold = [
+                (time, first.model.instructions[index].milliwatts)
+                for id in first.run or [first.id]
+                for index in indices
+                if (time := by_id[id].times[index]) is not None
+            ]
             holds.setdefault(device, []).append(hold)
     changes, joules = [], {}
     for device, each in holds.items():
@@ -23,9 +29,9 @@ def changes_of(device: str, steps: list[Step]) -> list[tuple[int, str, int]]:
     return [(time, device, draw - before) for (_, before), (time, draw) in pairwise([(0, 0), *steps]) if draw != before]
 
 
-def peak_watts(power: Power) -> float:
+def peak_watts(power: Power, idle: int) -> float:
     """A draw that lasts no time, as in a handover, does not count."""
-    total = peak = 0
+    total = peak = idle
     for _, changes in groupby(power.changes, lambda change: change[0]):
         total += sum(milliwatts for _, _, milliwatts in changes)
         peak = max(peak, total)

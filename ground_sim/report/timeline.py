@@ -1,11 +1,14 @@
 """The data that the page's script draws. Times are microseconds from an origin, which a double holds exactly."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
 from flight import Model
 from ground_sim.clock import MICROSECOND, SECOND, from_utc, to_utc
+from ground_sim.records import BLOCK, SUN, SourceCondition
 from ground_sim.report.content import Content, Entry, Power
+from ground_sim.report.levels import levels_data
 
 MOST_ROWS = 64  # of commands; past that, the commands of a lane share its part of them
 _COLOURS = ("#2563eb", "#0d9488", "#d97706", "#9333ea", "#db2777", "#65a30d", "#0891b2", "#92400e")
@@ -16,11 +19,12 @@ _UNIX_EPOCH = date(1970, 1, 1)
 class Lanes:
     """A lane for each device, then one (None) for instructions without a device. A lane has a row for each name."""
 
-    def __init__(self, models: list[Model]) -> None:
+    def __init__(self, models: list[Model], blocked: Iterable[str] = ()) -> None:
         names: dict[str | None, dict[str, int]] = {}
         for instruction in (each for model in models for each in model.instructions):
             rows = names.setdefault(instruction.device, {})
             rows.setdefault(instruction.name, len(rows))
+        names |= {device: {} for device in blocked if device not in names}
         self._names = dict(sorted(names.items(), key=lambda item: item[0] is None))
         self.places = {device: place for place, device in enumerate(self._names)}
         self.devices = [device for device in self._names if device is not None]
@@ -55,7 +59,7 @@ def timeline_data(content: Content, lanes: Lanes, planned: Power) -> dict[str, A
         calendar = {"day": (first - _UNIX_EPOCH).days, "leaps": _leaps(first, last)}
     models = content.mission.flight.models
     numbers = {model.name: number for number, model in enumerate(models)}
-    drawn = content.drawn_models()
+    drawn, power = content.drawn_models(), content.mission.source.power
     return {
         "calendar": calendar,
         "decimals": content.mission.clock.decimals,
@@ -68,11 +72,26 @@ def timeline_data(content: Content, lanes: Lanes, planned: Power) -> dict[str, A
         "planned": _changes(planned, lanes, origin),
         "executed": _changes(content.executed, lanes, origin) if content.executed else None,
         "events": [(time - origin, text) for time, text in content.events],
+        "refused": content.refused,
+        "runs": [entry.run for entry in content.entries if entry.run and entry.run[0] == entry.id],
+        "idle": power.idle if power and content.on_clock else 0,
+        "peak": power.peak if power and content.on_clock else None,
+        "levels": levels_data(content, origin),
+        "sun": [[*_stretch(each, origin), each.value / 1000] for each in content.conditions if each.kind == SUN],
+        "blocks": [
+            [*_stretch(each, origin), lanes.places[each.name]]
+            for each in content.conditions
+            if each.kind == BLOCK and each.name in lanes.places
+        ],
     }
 
 
+def _stretch(condition: SourceCondition, origin: int) -> tuple[int, int]:
+    return condition.start // MICROSECOND - origin, condition.end // MICROSECOND - origin
+
+
 def _span(entry: Entry) -> tuple[int, int]:
-    times = [*entry.times, *(sent.time for sent in entry.sent)] or entry.window
+    times = [*(time for time in entry.times if time is not None), *(sent.time for sent in entry.sent)] or entry.window
     return min(times), max(times)
 
 
@@ -97,9 +116,13 @@ def _task(entry: Entry, model: int, start: int, end: int, origin: int) -> list[A
     """Its times count from its start and its zones from its times, which keeps the numbers short."""
     steps: list[int | None] = []
     for time, (earliest, latest) in zip(entry.times, entry.zones, strict=True):
+        if time is None:
+            steps += None, None, None
+            continue
         steps += time - start, None if earliest is None else time - earliest, None if latest is None else latest - time
     sent = [number for each in entry.sent for number in (each.instruction, each.time - start, int(each.taken))]
-    return [entry.id, entry.status, model, entry.request, entry.reason, start - origin, end - start, steps, sent]
+    head = [entry.id, entry.status, model, entry.request, entry.reason]
+    return [*head, start - origin, end - start, steps, sent, entry.note, entry.slack]
 
 
 def _changes(power: Power, lanes: Lanes, origin: int) -> list[int]:

@@ -10,7 +10,7 @@ const series = deviceLanes.slice(0, MOST_SERIES).map((lane, place) => (
 function powerSteps(changes, { from, to, pixel }) {
   const draws = series.map(() => 0);
   const steps = [];
-  let [time, total, at] = [0, 0, 0];
+  let [time, total, at] = [0, data.idle, 0];
   const advance = (until) => {
     for (; at < changes.length && time + changes[at] <= until; at += 3) {
       time += changes[at];
@@ -43,12 +43,14 @@ function powerTraces(view) {
     line: { shape: "hv", simplify: false, width: 1, ...style },
   });
   const steps = powerSteps(data.executed ?? data.planned, view);
-  const stackTo = (place) => (step) => step.draws.slice(0, place + 1).reduce((sum, draw) => sum + draw);
-  const traces = series.map((lane, place) => ({
-    ...line(steps, stackTo(place), { width: 0 }), fill: place ? "tonexty" : "tozeroy", fillcolor: lane.colour + "99",
-  }));
+  const stackTo = (place) => (step) => step.draws.slice(0, place + 1).reduce((sum, draw) => sum + draw, data.idle);
+  const traces = [
+    { ...line(steps, () => data.idle, { width: 0 }), fill: "tozeroy", fillcolor: "#94a3b899" },
+    ...series.map((lane, place) => ({ ...line(steps, stackTo(place), { width: 0 }), fill: "tonexty", fillcolor: lane.colour + "99" })),
+  ];
   const describe = (step) => [
     `${watts(step.total)} from ${timeText(step.time)}`,
+    data.idle ? `idle: ${watts(data.idle)}` : "",
     ...series.flatMap((lane, place) => (step.draws[place] ? [`${lane.device}: ${watts(step.draws[place])}`] : [])),
   ];
   traces.push({

@@ -13,7 +13,11 @@ const clipped = (text, most) => ([...text].length > most ? [...text].slice(0, mo
 const rowLabels = [];
 const addRow = (text, bold) => rowLabels.push(bold ? `<b>${plain(clipped(text, 24))}</b>` : plain(clipped(text, 26))) - 1;
 const taskRow = calendar ? addRow("Tasks", true) : null;
-const refusedRow = tasks.some((task) => task.reason) ? addRow(data.executed ? "not completed" : "rejected") : null;
+const runRow = runs.length ? addRow("runs") : null;
+const isAlternative = (task) => task.status === "alternative";
+const alternativeRow = tasks.some(isAlternative) ? addRow("alternatives") : null;
+const refusedRow = tasks.some((task) => task.reason) ? addRow(data.refused) : null;
+const sunRow = data.sun.length ? addRow("sunlight") : null;
 const events = data.events.filter(([time]) => time >= tasks[0].start); // not the boot that began the run
 const eventRow = events.length ? addRow("events") : null;
 for (const lane of lanes) {
@@ -24,7 +28,7 @@ const rowOf = ({ lane, row }) => lane.top + 1 + row;
 
 function taskLines(task) {
   const times = `${timeText(task.start)} to ${timeText(task.end)}`;
-  return [task.id, `${task.status}, model ${task.model.name}`, times, task.reason];
+  return [task.id, `${task.status}, model ${task.model.name}`, times, task.reason || task.note];
 }
 
 function sentText({ time, taken }, planned) {
@@ -67,8 +71,8 @@ function pointTrace(name, points, marker) {
   };
 }
 
-// A bar in `row` for each task. `span` gives its ends, or nothing.
-function taskBars(shown, row, colour, span, view) {
+// A bar in `row` for each task. `span` gives its ends, or nothing, and `name` its label.
+function taskBars(shown, row, colour, span, view, name = (task) => task.id) {
   const bars = [];
   for (const task of shown) {
     const [start, end] = span(task) ?? [];
@@ -84,25 +88,42 @@ function taskBars(shown, row, colour, span, view) {
     }
   }
   return joined.map((bar) => ({
-    ...bar, row, colour, thickness: 0.9, label: calendar && (bar.task?.id ?? counted(bar.count, "task")),
+    ...bar, row, colour, thickness: 0.9, label: calendar && (bar.task ? name(bar.task) : counted(bar.count, "task")),
     lines: () => (bar.task
-      ? taskLines({ ...bar.task, start: bar.start, end: bar.end })
+      ? taskLines({ ...bar.task, id: name(bar.task), start: bar.start, end: bar.end })
       : [counted(bar.count, "task"), `${timeText(bar.start)} to ${timeText(bar.end)}`, "Click to zoom in."]),
   }));
 }
 
 function holdTraces(shown, view) {
   const whole = (task) => [task.start, task.end];
-  const hold = (lane) => (task) => task.steps.length ? task.model.holds.get(lane)?.map((index) => plannedTime(task, index)) : null;
+  const holder = (task) => (task.run ? `${task.id} and ${task.run.length - 1} more` : task.id);
+  const holders = [...new Set(shown.map((task) => task.run?.[0] ?? task))];
   const bars = [
     taskRow === null ? [] : taskBars(shown.filter((task) => task.steps.length), taskRow, "#475569", whole, view),
+    taskBars(holders.filter((task) => task.run), runRow, "#0f766e", spanOf, view, (task) => `run of ${task.run.length}`),
+    taskBars(shown.filter(isAlternative), alternativeRow, "#a8b3c4", whole, view),
     taskBars(shown.filter((task) => task.reason), refusedRow, RED, whole, view),
-    ...deviceLanes.map((lane) => taskBars(shown, lane.top, lane.colour, hold(lane), view)),
+    ...deviceLanes.map((lane) => taskBars(holders, lane.top, lane.colour, (task) => holdOf(task, lane), view, holder)),
   ].flat();
   // A thin bar gets a symbol, which the pointer need only come near. It is seen only where something went wrong.
   const handles = bars.filter((bar) => bar.end - bar.start < 8 * view.pixel).map((bar) => ({ ...bar, time: (bar.start + bar.end) / 2 }));
   const opacity = handles.map((handle) => +(handle.row === refusedRow));
   return [barTrace("holds", bars, view), pointTrace("handles", handles, { symbol: "circle", size: 8, color: RED, opacity })];
+}
+
+// Sunlight in its row, and each block in the row of its device's holds.
+function conditionTraces(view) {
+  const trace = (name, stretches, describe) => barTrace(name, stretches.filter(([start, end]) => start <= view.to && end >= view.from).map(
+    ([start, end, detail]) => {
+      const { title, ...look } = describe(detail);
+      return { ...look, start, end, thickness: 0.9, lines: () => [title, `${timeText(start)} to ${timeText(end)}`] };
+    },
+  ), view);
+  const sun = trace("sunlight", data.sun, (watts) => ({ title: `sunlight, ${watts} W`, row: sunRow, colour: SUNLIGHT }));
+  const blocks = trace("blocks", data.blocks, (lane) => ({ title: `${lanes[lane].device} is blocked`, row: lanes[lane].top, colour: "#e2e8f0" }));
+  blocks.marker.pattern = { shape: "/", size: 6, fgcolor: "#475569", bgcolor: "#e2e8f0" };
+  return [sun, blocks];
 }
 
 // Events that share a place on the screen share a symbol.
@@ -183,7 +204,7 @@ function laneTraces(view, chosen) {
   for (const task of near) {
     for (let index = 0; 3 * index < task.steps.length; index++) count += inView(plannedTime(task, index));
   }
-  const always = [...holdTraces(near, view), eventTrace(view)];
+  const always = [...conditionTraces(view), ...holdTraces(near, view), eventTrace(view)];
   if (count > MOST_COMMANDS) return { traces: [...always, ...densityTraces(near, view)], crowd: count };
   let commands = near.flatMap(commandsOf);
   if (commands.length > 2 * MOST_COMMANDS) {

@@ -1,9 +1,10 @@
 // Finding a task, its own table of commands, and the table of all tasks.
 
 const FIRST_ROWS = 200;
-const tasksById = new Map(tasks.map((task) => [task.id, task]));
 
-const chip = (task) => element("span", `chip ${task.reason ? "bad" : "good"}`, task.status);
+const chip = (task) => element("span", `chip ${task.reason ? "bad" : task.status === "alternative" ? "quiet" : "good"}`, task.status);
+const link = (task) => Object.assign(element("button", "link", task.id), { onclick: () => reveal(task) });
+const slackText = ({ slack, steps }) => (slack ? `${secondsText(slack[0])} at ${slack[1]}` : steps.length ? "no bound" : "");
 
 // `columns` maps a heading to its cells' class and a function that fills one. A long table grows on request.
 function table(items, columns) {
@@ -44,11 +45,14 @@ function choose(task) {
     element("h2", "", `Task ${task.id}`, chip(task)),
     element("p", "hint request", ...[`model ${task.model.name}`, ...task.request].map((part) => element("span", "", part))),
     task.reason ? element("p", "conflict", task.reason) : "",
+    task.note ? element("p", "fact", task.note) : "",
+    task.slack ? element("p", "fact", `Its least slack is ${slackText(task)}.`) : "",
+    task.run ? element("p", "fact request", `It is in a run of ${task.run.length}:`, ...task.run.map(link)) : "",
     commandsOf(task).length ? commandTable(task) : "",
   );
   byId("chosen").hidden = false;
   history.replaceState(null, "", "#task=" + encodeURIComponent(task.id));
-  show(...padded(task.start, task.end, 0.3));
+  show(...padded(...spanOf(task), 0.3));
 }
 
 function reveal(task) {
@@ -87,17 +91,18 @@ function find(direction, exactFirst) {
 function listTasks() {
   const words = byId("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
   const matches = !words.length ? tasks : tasks.filter((task) => {
-    const text = `${task.id} ${task.model.name} ${task.status} ${task.reason}`.toLowerCase();
+    const text = `${task.id} ${task.model.name} ${task.status} ${task.reason} ${task.note}`.toLowerCase();
     return words.every((word) => text.includes(word));
   });
-  const link = (task) => Object.assign(element("button", "link", task.id), { onclick: () => reveal(task) });
   byId("task-table").replaceChildren(table(matches, {
     Task: ["id", link],
     Status: ["", chip],
     Model: ["id", (task) => task.model.name],
     Start: ["", (task) => timeText(task.start)],
     Length: ["", (task) => (task.steps.length ? secondsText(task.end - task.start) : "")],
-    "Request, or reason": ["prose", (task) => task.reason || task.request.join("; ")],
+    "Least slack": ["", slackText],
+    ...(runs.length && { Run: ["id", (task) => task.run?.[0].id ?? ""] }),
+    "Request, or reason": ["prose", (task) => task.reason || task.note || task.request.join("; ")],
   }));
   byId("matches").textContent = counted(matches.length, "task");
 }

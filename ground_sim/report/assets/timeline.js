@@ -2,50 +2,73 @@
 
 const plot = byId("plot");
 const ROW_HEIGHT = rowLabels.length > 30 ? 15 : 19; // pixels, as are the next two
-const POWER_HEIGHT = series.length ? 120 : 0;
+const PANEL_HEIGHT = levels.length ? 100 : 120;
 const MARGIN = { l: 185, r: 8, t: 8, b: 40 };
 const NARROWEST = 20; // microseconds in a view
+
+// The panels under the lanes, from the top. `limit` is a line that may not be crossed, with its words.
+const panels = [
+  ...(series.length ? [{
+    axis: "y2", title: "Power", unit: "W", scale: { rangemode: "tozero" },
+    limit: data.peak === null ? null : [data.peak / 1000, `peak ${data.peak / 1000} W`],
+  }] : []),
+  ...levels.map((level) => ({
+    axis: level.axis, title: level.name, unit: level.unit, scale: { range: level.range },
+    limit: [level.limit, `${limitWord(level)} ${amountText(level, level.limit)}`],
+  })),
+];
 
 function padded(start, end, share) {
   const room = Math.max((end - start) * share, end > start ? 0 : 60 * SECOND);
   return [start - room, end + room];
 }
 
-const whole = padded(tasks[0].start, tasks.reduce((end, task) => Math.max(end, task.end), -Infinity), 0.03);
+const worstTimes = levels.map((level) => level.worst);
+const whole = padded(
+  Math.min(tasks[0].start, ...worstTimes), tasks.reduce((end, task) => Math.max(end, task.end), Math.max(...worstTimes)), 0.03,
+);
 let range = whole;
 let chosenTask = null;
 let meanings = []; // for each trace and point: its `lines` of text, and its `task` or else its span
 
 function plotLayout(view) {
-  const lanesHeight = rowLabels.length * ROW_HEIGHT;
-  const height = lanesHeight + POWER_HEIGHT;
+  const panelsHeight = panels.length * PANEL_HEIGHT;
+  const height = rowLabels.length * ROW_HEIGHT + panelsHeight;
   const grid = { gridcolor: "#e8edf3", zeroline: false };
   const band = { type: "rect", layer: "below", line: { width: 0 } };
   const shapes = lanes.map((lane) => (
     { ...band, xref: "paper", x0: 0, x1: 1, y0: lane.top - 0.5, y1: lane.top + 0.5, fillcolor: lane.colour + "14" }
+  ));
+  const limited = panels.filter((panel) => panel.limit);
+  shapes.push(...sunShapes(view), ...limited.map(({ axis, limit: [y] }) => (
+    { type: "line", xref: "paper", x0: 0, x1: 1, yref: axis, y0: y, y1: y, line: { color: RED, width: 1, dash: "dash" } }
+  )));
+  const annotations = limited.map(({ axis, limit: [y, text] }) => (
+    { text, xref: "paper", x: 1, xanchor: "right", yref: axis, y, showarrow: false, bgcolor: "white", font: { color: RED, size: 10.5 } }
   ));
   if (chosenTask) {
     const [x0, x1] = [Math.max(chosenTask.start, view.from), Math.min(chosenTask.end, view.to)];
     if (x0 <= x1) shapes.push({ ...band, yref: "paper", y0: 0, y1: 1, x0, x1: x1 + view.pixel, fillcolor: "#facc151c" });
   }
   return {
-    width: plot.clientWidth, height: height + MARGIN.t + MARGIN.b, margin: MARGIN, shapes,
+    width: plot.clientWidth, height: height + MARGIN.t + MARGIN.b, margin: MARGIN, shapes, annotations,
     font: { family: getComputedStyle(plot).fontFamily, size: 11, color: "#334155" },
     showlegend: false, barmode: "overlay", hovermode: "closest", hoverdistance: 12, dragmode: "zoom",
     xaxis: {
       ...grid, ...axisTicks(view.from, view.to, (view.to - view.from) / view.pixel / 100), type: "linear",
-      range: [...range], anchor: series.length ? "y2" : "y", ticks: "outside", tickcolor: "#cbd5e1", tickangle: 0,
+      range: [...range], anchor: panels.at(-1)?.axis ?? "y", ticks: "outside", tickcolor: "#cbd5e1", tickangle: 0,
     },
     yaxis: {
-      domain: [POWER_HEIGHT / height, 1], range: [rowLabels.length - 0.5, -0.5], fixedrange: true, type: "linear",
+      domain: [panelsHeight / height, 1], range: [rowLabels.length - 0.5, -0.5], fixedrange: true, type: "linear",
       tickvals: rowLabels.map((_, row) => row), ticktext: rowLabels, ticklabelstandoff: 8, showgrid: false, zeroline: false,
     },
-    ...(series.length && {
-      yaxis2: {
-        ...grid, domain: [0, (POWER_HEIGHT - 16) / height], fixedrange: true, rangemode: "tozero", nticks: 4,
-        ticksuffix: " W", ticklabelstandoff: 8, title: { text: "<b>Power</b>", font: { size: 11 } },
-      },
-    }),
+    ...Object.fromEntries(panels.map(({ axis, title, unit, scale }, place) => {
+      const bottom = panelsHeight - (place + 1) * PANEL_HEIGHT;
+      return [`yaxis${axis.slice(1)}`, {
+        ...grid, ...scale, domain: [bottom / height, (bottom + PANEL_HEIGHT - 16) / height], fixedrange: true, nticks: 4,
+        ticksuffix: ` ${unit}`, ticklabelstandoff: 8, title: { text: `<b>${plain(clipped(title, 12))}</b>`, font: { size: 11 } },
+      }];
+    })),
   };
 }
 
@@ -57,7 +80,7 @@ function show(from, to) {
   range = [centre - span / 2, centre + span / 2];
   const view = { from: range[0], to: range[1], pixel: span / Math.max(plot.clientWidth - MARGIN.l - MARGIN.r, 100) };
   const { traces, crowd } = laneTraces(view, chosenTask);
-  const all = [...traces, ...powerTraces(view)];
+  const all = [...traces, ...powerTraces(view), ...levelTraces(view)];
   meanings = all.map((trace) => trace.meanings);
   byId("tip").hidden = true;
   byId("detail-level").textContent = crowd

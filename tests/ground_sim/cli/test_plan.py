@@ -34,7 +34,7 @@ def device_model(name, device, gap):
 
 def test_the_table(plan, tmp_path):
     answer = plan(HEADER + "a,30,-3,2030-01-01T00:00:00Z")
-    assert answer["tasks"] == [{"id": "a", "status": "scheduled", "model": "shot"}]
+    assert answer["tasks"] == [{"id": "a", "status": "scheduled", "model": "shot", "run": "a"}]
     assert (tmp_path / "table.csv").read_text() == (
         "time,task,model,name,opcode,args\n"
         "2029-12-31T23:59:48.000Z,a,shot,on,0,\n"

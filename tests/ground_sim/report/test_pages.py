@@ -6,7 +6,7 @@ import pytest
 from flight import reasons
 from ground_sim.bench.campaign import simulate
 from ground_sim.bench.faults import Faults
-from ground_sim.bench.judge import Outcome
+from ground_sim.bench.judging.evidence import Outcome
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import SECOND
 from ground_sim.compiling.loading import LoadedMission
@@ -15,7 +15,7 @@ from ground_sim.report import page
 from ground_sim.report.planned import plan_page
 from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
-from ground_sim.wording.plans import reason_text
+from ground_sim.wording.rejections import reason_text
 from tests.ground_sim.report.inputs import HEADER, HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
 from tests.ground_sim.running import CASES, model_text, saved
 
@@ -46,7 +46,7 @@ class Page(HTMLParser):
         return sum(tag == "path" and kind in each.get("class", "").split() for tag, each in self.tags)
 
     def task(self, id):
-        fields = ("id", "status", "model", "request", "reason", "start", "length", "steps", "sent")
+        fields = ("id", "status", "model", "request", "reason", "start", "length", "steps", "sent", "note", "slack")
         return next(dict(zip(fields, task, strict=True)) for task in self.data["tasks"] if task[0] == id)
 
 

@@ -1,0 +1,98 @@
+"""Puts the tasks of an earlier table back into a planner, at their times."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from flight import Refusal
+from flight.planning import Planner
+from ground_sim.checking.checker import check
+from ground_sim.checking.verdict import Verdict
+from ground_sim.compiling.loading import LoadedMission
+from ground_sim.errors import BadInput, Problems, listed
+from ground_sim.planning.order import admission_order
+from ground_sim.records import Row, SourceCondition, SourceTask
+
+_MOST_VIOLATIONS = 20
+
+
+def keep(
+    mission: LoadedMission,
+    planner: Planner,
+    tasks: list[SourceTask],
+    rows: Sequence[Row],
+    conditions: Sequence[SourceCondition],
+    file: str | Path,
+) -> None:
+    """The table may have been edited, so the checker judges it first. Raises `BadInput`, naming `file`."""
+    by_id = {task.id: task for task in tasks}
+    own: dict[str, list[Row]] = {}
+    for row in rows:
+        own.setdefault(row.task, []).append(row)
+    if strangers := [id for id in own if id not in by_id]:
+        # Rows show neither a task's pins and links nor all its values, so nothing could vouch for them.
+        cause = f"no task file has the task{'s' * (len(strangers) > 1)} {listed(strangers, most=5)}"
+        remedy = "also give the task files that this table was planned from"
+        raise BadInput(f"{cause}; {remedy}", file, _place(own[strangers[0]][:1]))
+    forerunners = _forerunners(tasks, own)
+    verdict = _judge(mission, [*(by_id[id] for id in own), *forerunners], rows, conditions, file)
+    runs = {id: run for run in verdict.runs for id in run}
+    for run in dict.fromkeys(runs.get(id, (id,)) for id in own):
+        model = own[next(id for id in run if id in own)][0].model
+        times = _times(mission, model, [own.get(id, []) for id in run])
+        try:
+            planner.keep([mission.flight_task(by_id[id]) for id in run], model, times)
+        except Refusal as refusal:
+            raise BadInput(f"task {run[0]} cannot be kept: {refusal.detail}", file) from None
+    for task in admission_order(forerunners, planner.grants):
+        with suppress(Refusal):  # One alternative of a request is enough.
+            planner.admit(mission.flight_task(task))
+
+
+def _forerunners(tasks: list[SourceTask], own: dict[str, list[Row]]) -> list[SourceTask]:
+    """The tasks without rows that kept ones come after. A task that is made only of markers has none."""
+    named: dict[str | None, list[SourceTask]] = {}
+    for task in tasks:
+        for name in {task.id, task.one_of} - {None}:
+            named.setdefault(name, []).append(task)
+    found: set[str] = set()
+    wanted = [task.after for task in tasks if task.id in own]
+    while wanted:
+        candidates = named.pop(wanted.pop(), [])
+        if not any(task.id in own for task in candidates):
+            found.update(task.id for task in candidates)
+            wanted += (task.after for task in candidates)
+    return [task for task in tasks if task.id in found]
+
+
+def _judge(
+    mission: LoadedMission,
+    tasks: list[SourceTask],
+    rows: Sequence[Row],
+    conditions: Sequence[SourceCondition],
+    file: str | Path,
+) -> Verdict:
+    verdict = check(mission.source, tasks, rows, tick=mission.clock.tick, conditions=conditions)
+    with Problems(file) as problems:
+        for each in verdict.violations[:_MOST_VIOLATIONS]:
+            problems.error(_place(each.rows), f"it cannot be kept: {each._replace(rows=())}")
+        if len(verdict.violations) > _MOST_VIOLATIONS:
+            problems.error("", f"`fwdag check` lists all {len(verdict.violations):,} of its violations")
+    return verdict
+
+
+def _times(mission: LoadedMission, name: str, members: list[list[Row]]) -> list[int | None]:
+    """In the order of the grant's model. A marker has None."""
+    model = mission.flight.model(name)
+    run = model.repeat.run(len(members)) if model.repeat and len(members) > 1 else None
+    times: list[int | None] = [None] * len((run or model).instructions)
+    for member, rows in enumerate(members):
+        for row in rows:
+            index = model.index(row.name)
+            times[run.place(member, index) if run else index] = row.time // mission.clock.tick
+    return times
+
+
+def _place(rows: Sequence[Row]) -> str:
+    numbers = [str(row.number) for row in rows if row.number]
+    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}" if numbers else ""
