@@ -7,12 +7,11 @@ from flight.planning import Grant
 _CLOCK = -1
 
 
-def least_slack(grant: Grant) -> dict[str, tuple[int, int]]:
-    """For each task of a grant: its least slack in ticks, and the index of the instruction that has it.
+def least_slack(grant: Grant) -> tuple[int, int] | None:
+    """In ticks, with the index of the instruction that has it. None if nothing bounds any. A run has one, as a whole.
 
     A late instruction can push all that is still to come, but nothing that is past, and no pin. Rigid edges and
     exact pins join instructions into groups that move as one, so only the first of a group has a slack of its own.
-    A task is left out if nothing bounds any of its instructions.
     """
     bounds = list(_bounds(grant))
     times = grant.times
@@ -31,14 +30,13 @@ def least_slack(grant: Grant) -> dict[str, tuple[int, int]]:
         if early == late == 0:
             first, second = sorted((leader(source), leader(target)), key=turn)
             leaders[second] = first
-    least: dict[str, tuple[int, int]] = {}
+    slacks = []
     for source, target, early, late in bounds:
         source, target = leader(source), leader(target)
         slack, index = (late, target) if turn(source) < turn(target) else (early, source)
         if source != target and slack is not None:
-            id = grant.owner(index).id
-            least[id] = min(least.get(id, (slack, index)), (slack, index))
-    return least
+            slacks.append((slack, index))
+    return min(slacks, default=None)
 
 
 def _bounds(grant: Grant) -> Iterator[tuple[int, int, int | None, int | None]]:

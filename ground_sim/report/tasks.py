@@ -59,14 +59,13 @@ def with_schedules(entries: list[Entry], planner: Planner) -> list[Entry]:
             member, within = grant.origin(index)
             times[member][within] = grant.times[index] * tick
             zones[member][within] = earliest and earliest * tick, latest and latest * tick
-        slacks = {
-            id: (ticks * tick, steps[grant.origin(index)[1]].name) for id, (ticks, index) in least_slack(grant).items()
-        }
+        slack = None
+        if least := least_slack(grant):
+            member, within = grant.origin(least[1])
+            slack = least[0] * tick, steps[within].name + (f" of {ids[member]}" if len(ids) > 1 else "")
         run = ids if len(ids) > 1 else ()
         for id, own_times, own_zones in zip(ids, times, zones, strict=True):
-            by_id[id] = by_id[id]._replace(
-                model=grant.base, times=own_times, zones=own_zones, run=run, slack=slacks.get(id)
-            )
+            by_id[id] = by_id[id]._replace(model=grant.base, times=own_times, zones=own_zones, run=run, slack=slack)
     return list(by_id.values())
 
 

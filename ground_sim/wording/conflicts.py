@@ -180,17 +180,23 @@ def _obstacle(bound: Bound, model: Model, setting: Setting) -> str:
     if grant and device in grant.model.devices:
         start, end = grant.hold(device)
         when = f"from {utc(start)} to {utc(end)}"
-    return f"task {bound.holder} holds {device} {when}"
+    return f"{'the run of ' * _is_run(bound.holder, setting)}task {bound.holder} holds {device} {when}"
+
+
+def _is_run(id: str | None, setting: Setting) -> bool:
+    return id in setting.grants and len(setting.grants[id].tasks) > 1
 
 
 def _breach_clauses(breach: Breach, setting: Setting) -> list[str]:
     def amount(number: int) -> str:
         return amount_text(breach.level, number, setting.units.get(breach.level, ""))
 
-    broken = f"{breach_text(breach.level)} by {amount(breach.excess)} at {setting.clock.utc(breach.time)}"
+    broken = f"{breach_text(breach.level)} at {setting.clock.utc(breach.time)}, by up to {amount(breach.excess)}"
     if not breach.users:
         return [broken]
-    users = listed(f"{id} ({amount(used)})" for id, used in breach.users[:_MOST_USERS])
+    users = listed(
+        f"{'the run of ' * _is_run(id, setting)}{id} ({amount(used)})" for id, used in breach.users[:_MOST_USERS]
+    )
     return [f"{broken};", f"of the other tasks, {users} use{'s' * (len(breach.users) == 1)} most of it"]
 
 

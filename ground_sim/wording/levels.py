@@ -33,7 +33,7 @@ def unit_of(level: str, amount: float, given: str = "") -> Unit:
     if level == BATTERY:
         if given.endswith("Wh") and abs(amount) >= 36_000:
             return Unit("Wh", 3_600_000)
-        return Unit("kJ", 10**6) if abs(amount) >= 10**7 else Unit("J", 1000)
+        return Unit("kJ", 10**6) if abs(amount) >= 10**6 else Unit("J", 1000)
     if not given.endswith("B"):
         return Unit("", 1)
     units = _BINARY_BYTES if given.endswith("iB") else _BYTES

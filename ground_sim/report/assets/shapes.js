@@ -106,10 +106,11 @@ function holdTraces(shown, view) {
     taskBars(shown.filter((task) => task.reason), refusedRow, RED, whole, view),
     ...deviceLanes.map((lane) => taskBars(holders, lane.top, lane.colour, (task) => holdOf(task, lane), view, holder)),
   ].flat();
-  // A thin bar gets a symbol, which the pointer need only come near. It is seen only where something went wrong.
+  // A thin bar gets a symbol, which the pointer need only come near. It is seen only for a task that has no other.
   const handles = bars.filter((bar) => bar.end - bar.start < 8 * view.pixel).map((bar) => ({ ...bar, time: (bar.start + bar.end) / 2 }));
-  const opacity = handles.map((handle) => +(handle.row === refusedRow));
-  return [barTrace("holds", bars, view), pointTrace("handles", handles, { symbol: "circle", size: 8, color: RED, opacity })];
+  const opacity = handles.map((handle) => +[refusedRow, alternativeRow].includes(handle.row));
+  const color = handles.map((handle) => handle.colour);
+  return [barTrace("holds", bars, view), pointTrace("handles", handles, { symbol: "circle", size: 8, color, opacity })];
 }
 
 // Sunlight in its row, and each block in the row of its device's holds.
@@ -122,7 +123,7 @@ function conditionTraces(view) {
   ), view);
   const sun = trace("sunlight", data.sun, (watts) => ({ title: `sunlight, ${watts} W`, row: sunRow, colour: SUNLIGHT }));
   const blocks = trace("blocks", data.blocks, (lane) => ({ title: `${lanes[lane].device} is blocked`, row: lanes[lane].top, colour: "#e2e8f0" }));
-  blocks.marker.pattern = { shape: "/", size: 6, fgcolor: "#475569", bgcolor: "#e2e8f0" };
+  blocks.marker.pattern = { shape: "/", size: 5, solidity: 0.3, fgcolor: "#334155", fgopacity: 1, bgcolor: "#e2e8f0" };
   return [sun, blocks];
 }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 START = datetime(2030, 1, 1, tzinfo=UTC)
 MONTH = 30 * 86_400
+TICK = 'tick = "10ms"\n'  # at 1 ms, no window could be longer than six days
 
 SHOT = """
 [models.shot]
@@ -68,7 +69,7 @@ class Day(NamedTuple):
     def saved(self, folder):
         """Writes the files, and gives the words that follow `fwdag plan`."""
         header = "id,model,priority,duration,start,start_latest,one_of,after_task\n"
-        files = {"m.toml": self.mission, "tasks.csv": header + "".join(self.tasks), "sun.csv": self.conditions}
+        files = {"m.toml": TICK + self.mission, "tasks.csv": header + "".join(self.tasks), "sun.csv": self.conditions}
         for name, text in files.items():
             (folder / name).write_text(text)
         return [folder / "m.toml", folder / "tasks.csv", *["--conditions", folder / "sun.csv"] * bool(self.conditions)]
@@ -116,7 +117,7 @@ def mixed_lengths(count):
     """Fixed tasks leave gaps of all sizes, and tasks of all lengths look for one."""
     rng, half = Random(count), count // 2
     tasks = [task(f"f{n}", rng.randint(10, 180), 200 * n, priority=1) for n in range(half)]
-    return Day(SHOT, tasks + [task(n, rng.randint(1_000, 200_000) / 1000, 0, 250 * half) for n in range(count - half)])
+    return Day(SHOT, tasks + [task(n, rng.randint(100, 20_000) / 100, 0, 250 * half) for n in range(count - half)])
 
 
 def one_chain(count):

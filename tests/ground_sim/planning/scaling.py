@@ -20,7 +20,7 @@ def cost(day, folder):
     ran = fwdag("plan", *words, "-o", folder / "table.csv")
     seconds = process_time() - start
     if ran.status > 1 or ran.err.startswith("error"):
-        sys.exit(ran.err)
+        sys.exit(ran.err[:1000])
     return seconds, len({row.split(",")[1] for row in (folder / "table.csv").read_text().splitlines()[1:]})
 
 
@@ -29,6 +29,7 @@ def main(names):
     missed = []
     print("| Family | Tasks | Scheduled | Cost | A tenth of the tasks | Growth |\n|---|---|---|---|---|---|")
     with TemporaryDirectory() as folder:
+        cost(month(100), Path(folder))  # The first plan imports what it needs.
         for family, count in FAMILIES.items():
             if names and family.__name__ not in names:
                 continue
