@@ -58,13 +58,15 @@ class ClockSolver(Solver):
 
     def loosen(self, digits: int) -> "tuple[object, ...]":
         """Round each bound that has a parameter outwards, to its first binary digits. Returns what tells the result."""
-        edges, self.user = self._kernel.edges, None
+        edges = self._kernel.edges
         for use in self._uses.values():
             for at, _ in use[2]:
                 bound, shift = edges[at], 0
                 while abs(bound) >> shift >> digits:
                     shift += 1
-                self._alter(at, min(-(-bound >> shift << shift), LIMIT - 1) if at & 1 else bound >> shift << shift)
+                if shift:
+                    self._alter(at, min(-(-bound >> shift << shift), LIMIT - 1) if at & 1 else bound >> shift << shift)
+                    self.user = None
         return (self.model,) + tuple(edges[: 4 * len(self.model.edges)])
 
     def constrain(self, windows: Windows) -> None:

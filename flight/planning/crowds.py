@@ -68,6 +68,9 @@ class DeadTimes:
     def __init__(self) -> None:
         self._spans: dict[object, list[tuple[int, int]]] = {}
 
+    def knows(self, kind: object) -> bool:
+        return kind in self._spans
+
     def pass_over(self, kind: object, start: int, end: int) -> int:
         """Note that nothing from `start` to before `end` can be. Returns the first time from `end` on that may."""
         if kind not in self._spans and len(self._spans) == _MOST_KINDS:

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     Answer = TypeVar("Answer")
     Job: TypeAlias = Generator[None, None, Answer]
 
-_PATIENCE = 6  # rounds of waiting, after which a search takes a short cut
+_PATIENCE = 4  # rounds of waiting, after which a search takes a short cut
+_DIGITS = 2  # that each short cut keeps more than the last
 _NEARBY = 16  # gaps that are measured one by one, before a lane gets an index
 
 
@@ -78,7 +79,7 @@ class Gaps:
 
     def _fit(self, windows: Windows, lengths: "list[int]", stale: bool) -> "Job[list[int]]":
         """`stale` says that the floor of `windows` may narrow the zones that the solver has."""
-        solver, rounds = self._solver, 0
+        solver, rounds, digits = self._solver, 0, 0
         while True:  # Each round passes a hold.
             if stale:
                 self._draft.load(solver)
@@ -92,7 +93,8 @@ class Gaps:
             stale, rounds = True, rounds + 1
             yield
             if not rounds % _PATIENCE and latest is not None and not self._draft.replaces:
-                soonest = yield from self._short_cut(anchor, soonest, latest, 2 * rounds // _PATIENCE)
+                soonest, digits = self._recall(anchor, soonest, digits + _DIGITS)
+                soonest = yield from self._short_cut(anchor, soonest, latest, digits)
                 windows.not_before(anchor, min(soonest, latest))  # Never past the pin: a refusal must name a hold.
         for index, hold in ends:
             windows.end_before(index, hold)
@@ -118,6 +120,20 @@ class Gaps:
                 gap = _long_enough(lane, gap, solver.least_gap(indices[0], indices[-1]), latest)
             windows.wait_for(indices[0], lane.holds[gap - 1])
         return None if overlaps else ends
+
+    def _recall(self, anchor: int, time: int, least: int) -> "tuple[int, int]":
+        """Pass the times that are known to be dead for this draft. Also gives the digits for the next short cut."""
+        dead = self._table.dead_times()
+        for digits in range(_DIGITS, 30, _DIGITS):
+            self._draft.load(self._solver)
+            kind = (anchor, self._solver.loosen(digits))
+            if dead.knows(kind):
+                time, least = dead.pass_over(kind, time, time), max(least, digits)
+            elif digits >= least:
+                break
+            if self._solver.user:  # Nothing was rounded, so more digits tell no more.
+                break
+        return time, least
 
     def _short_cut(self, anchor: int, start: int, latest: int, digits: int) -> "Job[int]":
         """A time before which the anchor cannot be, found for all drafts like this one at once.

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
 
 
 def merge(table: GrantTable) -> "list[Command]":
-    """Within a tick, tasks go by their start and then their id, whatever order they came in."""
+    """Within a tick, tasks go by their start, forerunners first, and then by id, whatever order they came in."""
     grants = [grant for id, grant in table.grants.items() if id == grant.task.id]
-    ranked = sorted(grants, key=lambda grant: (min(grant.times), grant.task.id))
+    ranked = sorted(grants, key=lambda grant: (min(grant.times), _depth(grant, table), grant.task.id))
     rows = [(time, rank, index) for rank, grant in enumerate(ranked) for index, time in enumerate(grant.times)]
     rows.sort()
     touching = {
@@ -31,6 +31,17 @@ def merge(table: GrantTable) -> "list[Command]":
         if ranked[rank].model.instructions[index].opcode is not None:
             commands.append(ranked[rank].command(index))
     return commands
+
+
+def _depth(grant: Grant, table: GrantTable) -> int:
+    """How many forerunners in a row start in the same tick as this grant, which takes tasks of no length."""
+    depth, start = 0, min(grant.times)
+    while grant.task.after is not None and depth < len(table.grants):
+        id = table.forerunner(grant.task)
+        if id is None or min(table.grants[id].times) != start:
+            break
+        depth, grant = depth + 1, table.grants[id]
+    return depth
 
 
 def _hand_over(rows: "list[Row]", ranked: "list[Grant]", table: GrantTable) -> "list[Row]":

@@ -4,7 +4,8 @@ import pytest
 
 from flight import Edge, Mission, Model, Refusal, reasons
 from flight.planning import Planner, Task
-from flight.planning.displacement import find_room
+from flight.planning.displacement import make_room
+from flight.planning.planner import finish
 from tests.flight.builders import pulse, switched
 
 
@@ -32,4 +33,6 @@ def test_tasks_that_only_touch_are_spared_however_many_they_are():
         planner.admit(Task(device, device, {f"{device}_on": (5, 5)}))
     victim = planner.admit(Task("victim", "a", {"a_on": (10, 10)}))
     urgent = Task("urgent", "all", {"a_on": (10, 10)}, priority=1)
-    assert find_room(planner, urgent, 0, list(planner.grants.values()))[1] == [victim]
+    trial = planner.granted.trial()
+    finish(make_room(planner.placer, trial, urgent, 0))
+    assert list(trial.removed.values()) == [victim]
