@@ -1,20 +1,25 @@
 """Reads a file of orbital elements in any of its forms, and picks one set."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sgp4.alpha5 import from_alpha5
+
 from ground_sim.clock import SECOND, utc
-from ground_sim.errors import BadInput, Problems, listed, quoted, unknown, warn
+from ground_sim.errors import MOST_WARNINGS, BadInput, Problems, listed, quoted, unknown, warn
 from ground_sim.orbit import omm, tle
+from ground_sim.orbit.entries import Entry
 from ground_sim.reading import limits
 from ground_sim.reading.numbers import parse_integer, parse_name, parse_number
 from ground_sim.reading.text import decode, read_bytes
 from ground_sim.reading.times import parse_time
 
 DAY = 86_400 * SECOND
+_TELLING_CHARACTERS = 100_000  # of a file, which show its form
+_ALPHA5 = re.compile(r"[A-HJ-NP-Z]\d{4}", re.IGNORECASE | re.ASCII)
 _FRESH_DAYS = 7
 _USELESS_DAYS = 30
 _RANGES = {"MEAN_MOTION": (0.01, 18), "ECCENTRICITY": (0, 0.9999999), "INCLINATION": (0, 180), "BSTAR": (-1e3, 1e3)}
@@ -44,35 +49,29 @@ class Elements(NamedTuple):
     drag: float
 
     def __str__(self) -> str:
-        if self.number is None:
-            return self.name or "the satellite"
-        return f"{self.name} ({self.number})" if self.name else str(self.number)
+        return _title(self.name, self.number)
 
 
-def read_elements(path: str | Path) -> list[Elements]:
-    """Every set in a file, whose content tells its form. Raises `BadInput`."""
+def read_elements(path: str | Path, wanted: str | None = None, start: int | None = None) -> Elements:
+    """The set of one satellite, by name or number, that is nearest to `start`, or else the newest.
+
+    The file's content tells its form. Damaged sets are warned of, if a sound one is left. Raises `BadInput`.
+    """
     with Problems(path) as problems:
-        text = decode(read_bytes(path, limits.SHEET_BYTES), problems)
-        found = [each for record in _reader(text)(text, problems) if (each := _elements(*record, problems))]
-    if not found:
-        raise BadInput("found no element set: expected a TLE, or an OMM as XML, KVN, CSV or JSON", path)
-    return found
-
-
-def choose(sets: list[Elements], wanted: str | None, start: int | None) -> Elements:
-    """The set of one satellite, by name or number, that is nearest to `start`, or else the newest."""
-    file = sets[0].file
-    if wanted is not None:
-        key = _folded(wanted)
-        number = int(key) if key.isdecimal() and len(key) < 16 else -1
-        matches = [each for each in sets if key in (_folded(each.name), _folded(str(each))) or each.number == number]
-        if not matches:
-            raise BadInput(unknown("satellite", wanted, dict.fromkeys(map(str, sets))), file, "--satellite")
-        sets = matches
-    satellites = {each.name if each.number is None else each.number: str(each) for each in sets}
-    if len(satellites) > 1:
-        by = "its name or number" if wanted is None else "its number"
-        raise BadInput(f"choose a satellite with --satellite and {by}: {listed(satellites.values(), 'or')}", file)
+        entries = list(_entries(decode(read_bytes(path, limits.SHEET_BYTES), problems), problems.file))
+        if not entries:
+            raise BadInput("found no element set: expected a TLE, or an OMM as XML, KVN, CSV or JSON", path)
+        own = _of_one_satellite(entries, wanted, problems)
+        sets = [each for entry in own if (each := _elements(entry, problems))]
+        if sets and (wanted is not None or all(entry.name or entry.number for entry in own)):
+            for _, place, cause in problems.errors:
+                problems.warn(place, f"{cause}; another set of {sets[0]} is used", loud=True)
+            problems.errors.clear()
+    chosen = {entry.place for entry in own}
+    for entry in entries:
+        if entry.faults and entry.place not in chosen:
+            place, cause = entry.faults[0]
+            problems.warn(place, f"{cause} (this set is not the chosen one, and is skipped)")
     return min(reversed(sets), key=lambda each: -each.epoch if start is None else abs(each.epoch - start))
 
 
@@ -88,17 +87,74 @@ def warn_if_far(elements: Elements, start: int, end: int) -> None:
         )
 
 
-def _reader(text: str) -> Callable[[str, Problems], omm.Records]:
-    if text.lstrip().startswith("<"):
-        return omm.xml_records
-    if re.search(r"^[ \t]*(?:CCSDS_OMM_VERS|EPOCH)[ \t]*=", text, re.MULTILINE | re.IGNORECASE):
-        return omm.kvn_records
-    if re.search(r"mean[ _-]motion", text, re.IGNORECASE) and not tle.LINE.search(text):
-        return omm.sheet_records
-    return tle.tle_records
+def _entries(text: str, file: str) -> Iterator[Entry]:
+    head = text[:_TELLING_CHARACTERS]
+    if head.lstrip().startswith("<"):
+        return omm.xml_entries(text, file)
+    if re.search(r"^[ \t]*(?:CCSDS_OMM_VERS|EPOCH)[ \t]*=", head, re.MULTILINE | re.IGNORECASE):
+        return omm.kvn_entries(text)
+    if re.search(r"mean[ _-]motion", head, re.IGNORECASE) and not tle.LINE.search(head):
+        return omm.sheet_entries(text, file)
+    return tle.tle_entries(text)
 
 
-def _elements(place: str, fields: dict[str, str], problems: Problems) -> Elements | None:
+def _of_one_satellite(entries: list[Entry], wanted: str | None, problems: Problems) -> list[Entry]:
+    """Damaged entries count too, so that a fault never makes another satellite stand in for the one that was meant."""
+    matches = entries
+    if wanted is not None:
+        key, number = _folded(wanted), _number(wanted)
+        matches = [
+            each
+            for each in entries
+            if (number is not None and _number(each.number) == number)
+            or key in (_folded(each.name), _folded(_title_of(each)))
+        ]
+    if wanted is not None and not matches:
+        for place, cause in [fault for each in entries for fault in each.faults][:MOST_WARNINGS]:
+            problems.warn(place, cause)
+        titles = dict.fromkeys(map(_title_of, entries))
+        raise BadInput(unknown("satellite", wanted, titles), problems.file, "--satellite")
+    satellites = {_number(each.number) or each.name: _title_of(each) for each in matches if each.name or each.number}
+    if len(satellites) > 1:
+        by = "its name or number" if wanted is None else "its number"
+        titles_text = listed(satellites.values(), "or")
+        raise BadInput(f"choose a satellite with --satellite and {by}: {titles_text}", problems.file)
+    return matches
+
+
+def _number(text: str) -> int | None:
+    """A catalogue number in digits, or as a TLE spells those above 99999: A0001 is 100001."""
+    if text.isdecimal() and len(text) < 16:
+        return int(text)
+    if _ALPHA5.fullmatch(text):
+        return int(from_alpha5(text.upper()))
+    try:
+        return parse_integer(text) if text[:1].isdigit() else None
+    except ValueError:
+        return None
+
+
+def _title_of(entry: Entry) -> str:
+    return _title(entry.name if entry.name.isprintable() else quoted(entry.name), _number(entry.number))
+
+
+def _title(name: str, number: int | None) -> str:
+    if number is None:
+        return name or "the satellite"
+    return f"{name} ({number})" if name else str(number)
+
+
+def _elements(entry: Entry, problems: Problems) -> Elements | None:
+    """None, after errors, for a set that cannot be used."""
+    for fault in entry.faults:
+        problems.error(*fault)
+    if entry.faults:
+        return None
+    try:
+        fields = entry.fields()
+    except BadInput as error:
+        problems.error(error.problems[0].place, error.problems[0].cause)
+        return None
     errors = len(problems.errors)
 
     def read(key: str, parser: Callable[[str], Any], required: bool = True) -> Any:
@@ -108,7 +164,7 @@ def _elements(place: str, fields: dict[str, str], problems: Problems) -> Element
             if required:
                 raise ValueError("it is missing")
         except ValueError as error:
-            problems.error(f"{place}, {key}", str(error))
+            problems.error(f"{entry.place}, {key}", str(error))
         return None
 
     for key, accepted in _ACCEPTED.items():
@@ -145,4 +201,4 @@ def _parse_within(low: float, high: float, text: str) -> float:
 
 
 def _folded(name: str) -> str:
-    return re.sub(r"[\s_-]+", " ", name.casefold()).strip()
+    return " ".join(name.casefold().replace("_", " ").replace("-", " ").split())

@@ -1,10 +1,11 @@
 """From an orbit to tasks, a table and an export."""
 
 import csv
-import tomllib
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
+from sgp4.api import Satrec
 
 from tests.ground_sim.exports.desk import FORMATS
 from tests.ground_sim.orbit.orbits import FILES, MISSION, STATIONS, TARGETS, TLE, tle
@@ -13,6 +14,8 @@ from tests.ground_sim.running import IMAGING, STRIP, fwdag
 when = datetime.fromisoformat
 DUBAI = "name,latitude,longitude\ndubai,25.1,55.15\n"
 VALUES = ("--set", "duration=10s", "--set", "downlink_duration=20s")
+PLAIN = ("--downlinks", "1", "--window", "180")  # one task for each image, and one for its playback
+SIMPLE = Path(__file__).parent / "reports" / "orphan-playback" / "m.toml"
 OWN = """
 [models.store_and_send]
 parameters = { length = "time", band = "u8" }
@@ -36,15 +39,21 @@ def tasks():
         return {row["id"]: row for row in csv.DictReader(file)}
 
 
-def test_the_example_from_orbit_to_every_export():
-    ran = fwdag("passes", *FILES, "--span", "2d", "-o", "tasks.csv", "--json")
-    planned = fwdag("plan", MISSION, "tasks.csv", "-o", "table.csv", "--json")
-    assert (ran.status, ran.err, planned.status, planned.err) == (0, "", 0, "")
-    assert len(tasks()) > 40 and {task["model"] for task in tasks().values()} == {"record", "playback", "live"}
-    assert len(tomllib.loads(MISSION.read_text())["models"]["live"]["instructions"]) >= 30
+def planned_times(mission, *more):
+    """When each instruction of each scheduled task is sent."""
     times = {}
-    for command in planned.json["commands"]:
+    for command in fwdag("plan", mission, "tasks.csv", "--json", *more).json["commands"]:
         times.setdefault(command["task"], {})[command["name"]] = when(command["time"])
+    return times
+
+
+def test_the_example_from_orbit_to_every_export():
+    tick = "--tick", "1s"  # cFS counts whole seconds.
+    ran = fwdag("passes", *FILES, *tick, "--span", "2d", *PLAIN, "-o", "tasks.csv", "--json")
+    planned = fwdag("plan", MISSION, "tasks.csv", *tick, "-o", "table.csv", "--json")
+    assert (ran.status, ran.err, planned.status, planned.err) == (0, "", 0, "")
+    assert len(tasks()) == 44 and {task["model"] for task in tasks().values()} == {"record", "playback", "live"}
+    times = planned_times(MISSION)
     for each in ran.json["opportunities"]:
         image, downlink, contact = times[each["tasks"][0]], times[each["tasks"][-1]], each["downlink"]
         assert when(each["start"]) <= image["image_start"] < image["image_stop"] <= when(each["end"])
@@ -90,7 +99,7 @@ def test_one_model_of_other_names_may_pin_both_hours_apart(folder):
     names = [
         f"--{each}" for each in ("image-start=snap", "image-stop=length", "downlink-start=send", "downlink-stop=sent")
     ]
-    [view] = fwdag("passes", "own.toml", TLE, "t.csv", "s.csv", *names, "-o", "tasks.csv", "--json").json[
+    [view] = fwdag("passes", "own.toml", TLE, "t.csv", "s.csv", *names, *PLAIN, "-o", "tasks.csv", "--json").json[
         "opportunities"
     ]
     task = tasks()["'=dubai-1-to-matera"]
@@ -104,7 +113,7 @@ def test_columns_override_options(folder):
     rows = ["plain,,,,", "narrow,3,,,", "dark,,80,,", "long,,,5min,", "urgent,,,,9"]
     text = "name,off_nadir,sun_elevation,duration,priority,lat,lon\n" + "".join(f"{row},25.1,55.15\n" for row in rows)
     (folder / "t.csv").write_text(text)
-    ran = fwdag("passes", MISSION, TLE, "t.csv", *VALUES, "--set", "image_number=70", "-o", "tasks.csv")
+    ran = fwdag("passes", MISSION, TLE, "t.csv", *VALUES, *PLAIN, "--set", "image_number=70", "-o", "tasks.csv")
     assert [(id, task["priority"], task["image_number"]) for id, task in tasks().items()] == [
         ("plain-1", "0", "70"),
         ("urgent-2", "9", "71"),
@@ -126,18 +135,115 @@ def test_no_pass_gives_an_empty_task_file():
 def test_data_that_would_be_lost_is_warned_of(folder):
     long = ("--set", "duration=10s", "--set", "downlink_duration=1h")
     assert "task dubai-1: no station pass has room" in fwdag("passes", MISSION, TLE, "dubai.csv", STATIONS, *long).err
-    (folder / "t.csv").write_text(f"{DUBAI}next_door,25.1,55.16\n")
-    ran = fwdag("passes", MISSION, TLE, "t.csv", STATIONS, "--set", "duration=1min", *VALUES[2:], "-o", "tasks.csv")
-    rejected = [task["id"] for task in fwdag("plan", MISSION, "tasks.csv", "--json").json["tasks"] if "reason" in task]
-    assert len(rejected) == 1 and f"will schedule it but reject {rejected[0]}," in ran.err
+    assert fwdag("passes", MISSION, TLE, "dubai.csv", STATIONS, *long, "-o", "tasks.csv").status == 0
+    assert {task["value"] for task in tasks().values()} == {"0"}
 
 
-def test_a_satellite_that_never_sets(folder):
-    (folder / "high.tle").write_text(tle(shape="  0.0500 300.0000 0001000", n=1.0027))
+def test_a_playback_follows_its_image_in_one_of_the_next_passes_and_has_the_value(folder):
+    (folder / "t.csv").write_text("name,lat,lon,value\ndubai,25.1,55.15,2.5\n")
+    found = fwdag("passes", SIMPLE, TLE, "t.csv", STATIONS, "--downlinks", "4", "-o", "tasks.csv", "--json").json
+    [view], (image, *playbacks) = found["opportunities"], tasks().values()
+    ready = when(view["start"]) + timedelta(minutes=10, seconds=10)
+    later = [(each["station"], each["end"]) for each in found["contacts"] if when(each["end"]) > ready]
+    assert [(each["station"], each["end"]) for each in view["downlinks"]] == later[:4]
+    assert (image["id"], image["value"], image["one_of"], len(playbacks)) == ("dubai-1", "0", "", 4)
+    assert {(each["after_task"], each["one_of"], each["value"]) for each in playbacks} == {
+        ("dubai-1", "dubai-1-playback", "2.5")
+    }
+    assert list(planned_times(SIMPLE)) == ["dubai-1", playbacks[0]["id"]]
+    (folder / "c.csv").write_text(f"kind,name,start,end\nblock,radio,{view['start']},{later[1][1]}\n")
+    assert list(planned_times(SIMPLE, "--conditions", "c.csv")) == ["dubai-1", playbacks[2]["id"]]
+
+
+def test_an_image_that_needs_no_playback_has_the_value_itself(folder):
+    (folder / "t.csv").write_text("name,lat,lon,value\nreef,-18.3,147.7,7\n")
+    for stations, model in (((), "record"), ((STATIONS,), "live")):
+        assert fwdag("passes", MISSION, TLE, "t.csv", *stations, *VALUES, "--span", "2h", "-o", "tasks.csv").status == 0
+        assert {(task["model"], task["value"]) for task in tasks().values()} == {(model, "7")}
+
+
+def test_once_makes_one_request_of_all_passes(folder):
+    (folder / "t.csv").write_text("name,lat,lon,once\nonce,45,45,yes\nalways,-60,100,no\n")
+    wide = "--off-nadir", "60", "--sun-elevation", "-90", "--span", "2d"
+    found = fwdag(
+        "passes", MISSION, TLE, "t.csv", STATIONS, *VALUES, *wide, "--window", "60", "-o", "tasks.csv", "--json"
+    )
+    views = [each["target"] for each in found.json["opportunities"] if each["tasks"]]
+    own = [task for id, task in tasks().items() if id.startswith("once")]
+    assert views.count("once") > 4 and len({task["image_number"] for task in own}) == 1
+    assert {task["model"] for task in own} == {"record", "playback"}  # A live image would get a playback too.
+    times = planned_times(MISSION)
+    for name in ("image_start", "downlink_start"):
+        done = [id.partition("-")[0] for id in times if name in times[id]]
+        assert (done.count("once"), done.count("always")) == (1, views.count("always"))
+
+
+def test_each_model_reads_a_cell_by_its_own_types_and_names(folder):
+    text = SIMPLE.read_text()
+    for model, opcode, number in (("record", 1, 5), ("playback", 3, 6)):
+        parameters = f'{{ mode = {{ type = "u8", names = {{ wide = {number} }} }}, file = "string", value = "f32" }}'
+        text = text.replace(f"[models.{model}]", f"[models.{model}]\nparameters = {parameters}")
+        text = text.replace(f"opcode = {opcode},", f'opcode = {opcode}, args = ["mode", "file", "value"],')
+    (folder / "m.toml").write_text(text)
+    (folder / "t.csv").write_text("name,lat,lon,mode,value\ndubai,25.1,55.15,wide,0.5\n")
+    ran = fwdag("passes", "m.toml", TLE, "t.csv", STATIONS, "--set", "file=a b", *PLAIN, "-o", "tasks.csv")
+    commands = fwdag("plan", "m.toml", "tasks.csv", "--json").json["commands"]
+    assert [each["args"] for each in commands if each["args"]] == [[5, "a b", 0.5], [6, "a b", 0.5]]
+    assert "the mission uses the name value, so the tasks lack that column" in ran.err
+
+
+def test_dates_cut_a_pass(folder):
+    row = "dubai,25.1,55.15,2031-03-04T07:12:30.5Z,2031-03-04T09:13+02:00"
+    (folder / "t.csv").write_text(f"name,lat,lon,valid_from,valid_until\n{row}\n")
+    [view] = fwdag("passes", SIMPLE, TLE, "t.csv", "--json").json["opportunities"]
+    assert (view["start"][11:19], view["end"][11:19]) == ("07:12:31", "07:13:00")
+
+
+def test_options_may_stand_between_the_files():
+    ran = fwdag("passes", SIMPLE, TLE, "--span", "12h", "dubai.csv", "--json", STATIONS)
+    assert ran.json["opportunities"][0]["downlink"]
+
+
+def test_a_decay_costs_no_pass_before_it(folder):
+    (folder / "falling.tle").write_text(text := tle(drag=" 20000-1", n=16.0))
+    model = Satrec.twoline2rv(*text.splitlines()[1:])
+    minutes = next(minute for minute in range(20_000) if model.sgp4_tsince(minute)[0])
+    decay = when("2031-03-04T06:00Z") + timedelta(minutes=minutes)
+    words = "passes", SIMPLE, "falling.tle", TARGETS, "--off-nadir", "70", "--sun-elevation", "-90", "--json"
+    before = fwdag(*words, "--end", (decay - timedelta(minutes=1)).isoformat())
+    beyond = fwdag(*words, "--stations", STATIONS, "--span", "6d", "--write-conditions", "sun.csv")
+    assert (before.json["decay"], beyond.status) == (None, 0) and "nothing is predicted from then on" in beyond.err
+    starts = [[each["start"] for each in ran.json["opportunities"]] for ran in (before, beyond)]
+    assert starts[0] == starts[1] and len(starts[0]) > 10
+    ends = [*beyond.json["contacts"], *csv.DictReader((folder / "sun.csv").read_text().splitlines())]
+    assert decay - timedelta(hours=1) < max(when(each["end"]) for each in ends) < decay
+
+
+@pytest.mark.parametrize(
+    ("files", "more", "model"),
+    [
+        (("dubai.csv", "s.csv"), (), "live"),
+        (("dubai.csv", "s.csv"), ("--sun-elevation", "-90"), "live"),
+        (("dubai.csv", "s.csv"), ("--sun-elevation", "-90", "--no-live"), "playback"),
+        (("--stations", "s.csv"), (), "playback"),
+    ],
+)
+def test_a_satellite_that_never_sets_gets_a_task_a_day(files, more, model, folder):
+    (folder / "high.tle").write_text(tle(shape="  0.0500 210.0000 0001000", n=1.0027, epoch="31063.00000000"))
     (folder / "s.csv").write_text("name,lat,lon,station_code\nhome,20,50,1\n")
-    ran = fwdag("passes", MISSION, "high.tle", "dubai.csv", "s.csv", *VALUES, "--span", "7d", "-o", "tasks.csv")
-    assert (ran.status, [task["model"] for task in tasks().values()]) == (0, ["live"] * 8)
-    assert fwdag("plan", MISSION, "tasks.csv").status == 0
+    ran = fwdag("passes", MISSION, "high.tle", *files, *VALUES, *more, "--span", "3d", "-o", "tasks.csv")
+    assert (ran.status, ran.err, fwdag("plan", MISSION, "tasks.csv").status) == (0, "", 0)
+    days = [own["downlink_start"].day for id, own in planned_times(MISSION).items() if tasks()[id]["model"] == model]
+    assert days == [4, 5, 6]
+
+
+def test_sunlight_reaches_the_last_downlink_and_is_taken_by_plan(folder):
+    (folder / "m.toml").write_text(SIMPLE.read_text() + '[power]\nidle = 1\nsolar = 3\nbattery = "2Wh"\n')
+    words = "passes", "m.toml", TLE, TARGETS, STATIONS, "--span", "8h", "-o", "tasks.csv", "--json"
+    found = fwdag(*words, "--write-conditions", "sun.csv").json["opportunities"]
+    last = when((folder / "sun.csv").read_text().splitlines()[-1].split(",")[3])
+    assert timedelta(0) <= when(found[-1]["downlinks"][-1]["end"]) - last < timedelta(minutes=36)  # one eclipse
+    assert len(planned_times("m.toml", "--conditions", "sun.csv")) > len(planned_times("m.toml"))
 
 
 @pytest.mark.parametrize(
@@ -167,7 +273,16 @@ def test_far_from_the_epoch(start, said):
             "dubai.csv, row 2: model record needs a value for the parameter dur",
         ),
         ((STRIP, TLE, TARGETS, STATIONS), "or leave the stations out"),
-        ((MISSION, "falling.tle", TARGETS, "--span", "5d"), "SGP4 cannot place TEST (90001) at 2031-03-0"),
+        ((MISSION, "falling.tle", TARGETS, "--start", "2031-03-09"), "SGP4 cannot place TEST (90001) at 2031-03-0"),
+        ((MISSION, TLE), "give TARGETS, or --stations"),
+        ((*FILES, "--stations", STATIONS), "STATIONS is given already"),
+        ((STRIP, TLE, "--stations", STATIONS), "name it with --downlink-start"),
+        ((MISSION, TLE, "--stations", STATIONS), "give it in a column of the stations"),
+        ((*FILES, "--downlinks", "0"), "outside 1 to 100"),
+        ((*FILES, "--window", "0"), "outside 0.1 to 180"),
+        ((*FILES, "--write-conditions", "./tasks.csv"), "-o names this file too"),
+        ((*FILES, "--write-conditions", "nowhere/sun.csv"), "--write-conditions: its folder does not exist"),
+        ((MISSION, TLE, "dubai.csv", *VALUES, "--write-conditions", "dubai.csv"), "one of the inputs"),
         ((MISSION, TLE, "dubai.csv", *VALUES, "-o", "dubai.csv"), "one of the inputs"),
     ],
 )

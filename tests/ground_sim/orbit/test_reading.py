@@ -1,13 +1,16 @@
 """Elements, targets and stations, as people get and write them."""
 
 import json
+from fractions import Fraction
+from zipfile import ZipFile
 
 import pytest
 from sgp4.api import Satrec
 from sgp4.exporter import export_omm
 
+from ground_sim.clock import utc
 from ground_sim.errors import BadInput
-from ground_sim.orbit.elements import DAY, choose, read_elements
+from ground_sim.orbit.elements import DAY, read_elements
 from ground_sim.orbit.sites import parse_degrees, read_sites
 from tests.ground_sim.orbit.orbits import sealed, tle
 
@@ -47,9 +50,9 @@ FORMS = {
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, encoding="utf-8"):
+    def read(text, *choice, encoding="utf-8"):
         (tmp_path / "elements").write_bytes(text.encode(encoding))
-        return read_elements(tmp_path / "elements")
+        return read_elements(tmp_path / "elements", *choice)
 
     return read
 
@@ -57,7 +60,7 @@ def read(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_elements(form, encoding, read, capsys):
-    [found] = read(FORMS[form].replace("\n", "\r\n"), encoding)
+    found = read(FORMS[form].replace("\n", "\r\n"), encoding=encoding)
     assert (found.name, found.number) == ("TEST", 90001)
     assert found.epoch == pytest.approx(1_930_413_583_677_312_000, abs=2000, rel=0)
     assert found[4:] == pytest.approx((14.74, 0.00012, 97.99, 142, 90, 270, -0.12345e-3), rel=1e-12)
@@ -97,19 +100,61 @@ def test_bad_elements_are_named(text, said, read):
 
 
 def test_choosing_a_satellite_and_its_nearest_set(read):
-    sets = read(tle("SAT-A", epoch="31070.00000000") + tle("SAT-A") + tle("SAT B", "A0002") + tle("SAT B", "00042"))
-    assert choose(sets, "sat a", None) is sets[0]
-    assert choose(sets, "90001", sets[1].epoch + DAY) is sets[1]
-    assert choose(sets, "100002", None) is sets[2]
-    assert choose(sets, "00042", None) is sets[3]
+    text = tle("SAT-A", epoch="31070.00000000") + tle("SAT-A") + tle("SAT B", "A0002") + tle("SAT B", "00042")
+    older = read(tle("SAT-A"))
+    assert read(text, "sat a").epoch == older.epoch + 6.75 * DAY
+    assert read(text, "90001", older.epoch + DAY) == older
+    assert [read(text, wanted).number for wanted in ("100002", "A0002", "a0002", "00042", "SAT B (42)")] == [
+        *[100002] * 3,
+        *[42] * 2,
+    ]
     for wanted, said in ((None, "SAT-A (90001), SAT B"), ("SAT B", "and its number"), ("SAT-C", "unknown satellite")):
         with pytest.raises(BadInput) as refusal:
-            choose(sets, wanted, None)
+            read(text, wanted)
         assert said in str(refusal.value)
 
 
 def test_several_kvn_messages(read):
-    assert [each.number for each in read(kvn(OMM) + kvn(OMM | {"NORAD_CAT_ID": 900_000_001}))] == [90001, 900_000_001]
+    text = kvn(OMM) + kvn(OMM | {"NORAD_CAT_ID": 900_000_001})
+    assert [read(text, wanted).number for wanted in ("90001", "900000001")] == [90001, 900_000_001]
+
+
+OTHER = OMM | {"OBJECT_NAME": "OTHER", "NORAD_CAT_ID": 90002}
+OTHER_TLE = tle("OTHER", "90002")
+CATALOGUES = {
+    "checksum": (OTHER_TLE.replace("97.99", "97.98") + TLE, True),
+    "short line": (TLE + OTHER_TLE[:-9], True),
+    "no second line": (OTHER_TLE[: OTHER_TLE.index("\n2 ") + 1] + TLE, True),
+    "no first line": (f"OTHER\n{OTHER_TLE.splitlines()[2]}\n{TLE}", True),
+    "epoch": (tle("OTHER", "90002", epoch="31400.00000000") + TLE, False),
+    "kvn line": (kvn(OTHER) + "what is this\n" + kvn(OMM), True),
+    "kvn theory": (kvn(OTHER | {"MEAN_ELEMENT_THEORY": "SGP4-XP"}) + kvn(OMM), False),
+    "json": (json.dumps([OTHER | {"MEAN_MOTION": "fast"}, OMM]), False),
+    "csv": (csv(OTHER | {"ECCENTRICITY": 1.2}) + csv(OMM), False),
+}
+
+
+@pytest.mark.parametrize("fault", CATALOGUES)
+def test_a_fault_blocks_only_its_own_satellite(fault, read, capsys):
+    text, seen_at_a_glance = CATALOGUES[fault]
+    assert read(text, "90001").name == "TEST"
+    assert ("not the chosen one" in capsys.readouterr().err) == seen_at_a_glance
+    for wanted in ("OTHER", "90002", None):  # The sound satellite never stands in for it.
+        with pytest.raises(BadInput) as refusal:
+            read(text, wanted)
+        assert ("choose a satellite" in str(refusal.value)) == (wanted is None)
+
+
+def test_a_row_that_cannot_be_split_might_be_any_satellite(read):
+    text = csv(OMM) + "x," * 40 + "\n"
+    assert read(text, "TEST").number == 90001
+    with pytest.raises(BadInput, match="row 3: the row has"):
+        read(text)
+
+
+def test_a_damaged_set_gives_way_loudly_to_another_of_its_satellite(read, capsys):
+    assert read(TLE + tle(epoch="31070.00000000").replace("97.99", "97.98")) == read(TLE)
+    assert "WARNING: " in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -159,3 +204,107 @@ def test_all_errors_of_a_sheet_come_at_once(tmp_path):
         "row 4, altitude",
         "row 4, mask",
     ]
+
+
+def feature(coordinates, kind="Point", **properties):
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+
+def collection(*features, **more):
+    return json.dumps({"type": "FeatureCollection", "features": features, **more})
+
+
+def kml(*placemarks):
+    marks = "".join(f"<Placemark>{each}</Placemark>" for each in placemarks)
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>All</name><Folder>{marks}</Folder></Document></kml>'
+
+
+POINT = "<name>Tromsø</name><Point><coordinates>\n 18.94,69.662,130 </coordinates></Point>"
+TROMSO = feature([18.94, 69.662, 130], Name="Tromsø", id=4, mask=0, code=7, lat=1, description="north")
+MAPS = {
+    "collection": collection(TROMSO, crs={"properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}),
+    "feature": json.dumps(TROMSO),
+    "height as a property": collection(feature([18.94, 69.662, 0], station="Tromsø", alt=130, min_elevation=0, code=7)),
+    "kml": kml(
+        f'{POINT}<ExtendedData><Data name="mask"><value>0</value></Data><Data name="code"><value>7</value></Data>'
+        "</ExtendedData>"
+    ),
+    "kml with a schema": kml(
+        f'{POINT}<ExtendedData><SchemaData><SimpleData name="Mask">0</SimpleData><SimpleData name="code">7</SimpleData>'
+        "</SchemaData></ExtendedData>"
+    ),
+}
+
+
+@pytest.mark.parametrize("form", MAPS)
+def test_stations_from_a_map(form, tmp_path, capsys):
+    [site] = sites(tmp_path, MAPS[form])
+    assert site[:6] == ("Tromsø", 69.662, 18.94, 130, {"mask": 0}, {"code": 7})
+    assert not capsys.readouterr().err
+
+
+def test_kmz(tmp_path):
+    with ZipFile(tmp_path / "sites.kmz", "w") as archive:
+        archive.writestr("doc.kml", kml(POINT))
+    assert [site.name for site in read_sites(tmp_path / "sites.kmz", "targets", [], None)] == ["Tromsø"]
+
+
+def test_other_shapes_are_skipped_with_a_warning_and_a_point_needs_no_name(tmp_path, capsys):
+    line = feature([[0, 0], [1, 1]], "LineString")
+    assert [site.name for site in sites(tmp_path, collection(line, feature([1, 2])))] == ["feature_2"]
+    assert [site.name for site in sites(tmp_path, kml(POINT, "<Polygon/>"))] == ["Tromsø"]
+    said = capsys.readouterr().err
+    assert "feature 1: it is not a single point" in said and "placemark 2: it is not a single point" in said
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (collection(feature([69, 118])), "feature 1, column latitude: '118' is outside -90 to 90"),
+        (collection(feature([69])), "feature 1: its coordinates must be"),
+        (collection(feature([None, 1])), "feature 1, column longitude: it is empty"),
+        (collection(TROMSO, TROMSO), "is repeated from feature 1"),
+        (collection(TROMSO, crs={"properties": {"name": "EPSG:3857"}}), "save it in WGS 84"),
+        (collection(TROMSO)[:-3], "not valid JSON"),
+        ('{"type": "FeatureCollection", "features": 3}', "must be a list"),
+        (kml("<Point><coordinates>18,94,69,66</coordinates></Point>"), "placemark 1: its coordinates must be"),
+        (kml(POINT)[:-3], "not valid XML"),
+        ("<gpx/>", "not KML"),
+    ],
+)
+def test_bad_maps_are_named(text, said, tmp_path):
+    with pytest.raises(BadInput) as refusal:
+        sites(tmp_path, text)
+    assert said in str(refusal.value)
+
+
+def targets(tmp_path, header, row, parameters=()):
+    (tmp_path / "t.csv").write_text(f"name;lat;lon;{header}\na;1;2;{row}\n")
+    return read_sites(tmp_path / "t.csv", "targets", list(parameters), lambda sheet, name, text: text)[0]
+
+
+def test_what_a_target_is_worth_and_when(tmp_path):
+    site = targets(tmp_path, "Value;Valid from;Valid until;Once;Min elevation", "2,5;2031-03-04;2031-03-05;TRUE;40°")
+    assert (site.value, site.once, site.limits) == (Fraction(5, 2), True, {"min_elevation": 40})
+    assert (utc(site.valid_from), utc(site.valid_until)) == ("2031-03-04T00:00:00.000Z", "2031-03-05T23:59:59.000Z")
+    assert targets(tmp_path, "value", "0").value == 0
+
+
+def test_a_parameter_keeps_its_column(tmp_path):
+    site = targets(tmp_path, "value;once", "-3;7", ["value", "once"])
+    assert (site.value, site.once, site.values) == (1, False, {"value": "-3", "once": "7"})
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "said"),
+    [
+        ("value", "-1", "column value: '-1' is below 0"),
+        ("once", "maybe", "neither yes nor no"),
+        ("min_elevation", "95", "outside 0 to 90"),
+        ("valid_until", "03/04/2031", "ambiguous"),
+        ("valid_from;valid_until", "2031-03-05;2031-03-04", "column valid_until: it is before valid_from"),
+    ],
+)
+def test_bad_wishes(header, row, said, tmp_path):
+    with pytest.raises(BadInput, match=said):
+        targets(tmp_path, header, row)

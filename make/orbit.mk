@@ -1,0 +1,4 @@
+.PHONY: bench-passes
+
+bench-passes: $(INSTALLED)
+	$(BIN)/python -m tests.ground_sim.orbit.catalogues
