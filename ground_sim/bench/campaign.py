@@ -15,7 +15,7 @@ from ground_sim.bench.result import Result, result_of
 from ground_sim.bench.simulation import Simulation
 from ground_sim.bench.station import Errand, Progress, Station
 from ground_sim.bench.trace import Sent
-from ground_sim.bench.uplink import as_planned, as_written, start_times
+from ground_sim.bench.uplink import as_planned, as_written, capacity_needed, start_times
 from ground_sim.clock import SECOND, seconds
 from ground_sim.errors import warn
 from ground_sim.planning.plans import Plan
@@ -46,7 +46,7 @@ def simulate(
     progress: Progress | None = None,
 ) -> Result:
     """Run the tasks that a plan schedules on a simulated computer; or, `unplanned`, all its tasks as written."""
-    tasks = (as_written if unplanned else as_planned)(plan, capacity)
+    tasks = _uplink(plan, capacity, unplanned)
     port = Simulation(
         target,
         _span(plan)[0] - _LEAD,
@@ -114,7 +114,7 @@ def run_on_port(
     mission, tick = plan.mission, plan.mission.clock.tick
     with Client(url, baud=baud, apid=apid) as client:
         station = Station(client, mission, Link(client.session))
-        tasks = (as_written if unplanned else as_planned)(plan, station.capacity)
+        tasks = _uplink(plan, station.capacity, unplanned)
         wait = min(start_times(plan).values(), default=0) - client.now() * tick
         if start_in is not None:
             shift = (1 - (wait - start_in) // tick) * tick
@@ -143,6 +143,12 @@ def blocks_for(plan: Plan, capacity: int) -> int:
     text = max((len(repr((*task[:4], task.one_of, task.after)).encode()) for task in plan.tasks), default=0)
     state = len(plan.mission.image) + capacity * (9 * largest + 2 * text + 64) + max(capacity, 32) * (text + 16) + 512
     return 2 * (5 * (state + 64 * len(plan.conditions)) // 2 // BLOCK + 1)
+
+
+def _uplink(plan: Plan, capacity: int, unplanned: bool) -> list[SourceTask]:
+    if (needed := capacity_needed(plan)) > capacity:
+        warn(f"the plan has {needed:,} tasks under way at once, and the table on board holds {capacity:,}")
+    return (as_written if unplanned else as_planned)(plan, capacity)
 
 
 def _span(plan: Plan) -> tuple[int, int]:

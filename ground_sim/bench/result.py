@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flight.planning import Grant
+from flight.planning.placer import grant_of
 from ground_sim.bench.devices import Device, track
 from ground_sim.bench.judging.evidence import Evidence, Outcome, Placing, Reading, Story
 from ground_sim.bench.judging.judge import judge
@@ -13,10 +14,11 @@ from ground_sim.bench.telemetry import Telemetry
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Course, Violation
 from ground_sim.compiling.loading import LoadedMission
-from ground_sim.planning.plans import Plan, planner_of, rows_of
+from ground_sim.planning.grants import placed, planner_of, table_rows
+from ground_sim.planning.plans import Plan
 from ground_sim.records import Row, SourceCondition, SourceTask
 from ground_sim.wording.conflicts import rejection_text
-from ground_sim.wording.plans import reason_text
+from ground_sim.wording.rejections import reason_text
 
 _EVENTS = ("booted", "task_changed", "stepped", "journal_changed", "replanned", "level_passed")
 
@@ -24,6 +26,7 @@ _EVENTS = ("booted", "task_changed", "stepped", "journal_changed", "replanned", 
 class Result(NamedTuple):
     """`tasks` are in file order. Each is in `outcomes`, in `rejections` with its reason in words, or in `alternatives`.
 
+    plan          the ground's, with only those of its rejections that were not uplinked
     alternatives  for each task whose request another task meets, the id of that one
     planned       the table that the service emitted, without the tasks that were displaced
     grants        the same as the service's grants, which also have the times of markers, in ticks
@@ -40,6 +43,7 @@ class Result(NamedTuple):
     """
 
     mission: LoadedMission
+    plan: Plan
     tasks: list[SourceTask]
     conditions: Sequence[SourceCondition]
     rejections: dict[str, str]
@@ -71,7 +75,7 @@ def result_of(plan: Plan, station: Station, evidence: Evidence) -> Result:
     mission, stories = plan.mission, evidence.stories
     judgement = judge(evidence)
     grants = [_grant(mission, placing, evidence) for placing in _emitted(evidence)]
-    by_id = {id: grant for grant in grants for id in (task.id for task in getattr(grant, "tasks", [grant.task]))}
+    by_id = {task.id: grant for grant in grants for task in grant.tasks}
     met = {story.task.one_of: id for id, story in stories.items() if story.task.one_of and story.outcome}
     alternatives = {id: other for id, other in plan.alternatives.items() if id not in stories}
     alternatives |= {
@@ -79,14 +83,20 @@ def result_of(plan: Plan, station: Station, evidence: Evidence) -> Result:
         for id, story in stories.items()
         if story.cause == "request_met" and story.task.one_of in met
     }
-    rejections = {id: reason_text(plan, id) for id in plan.rejections if id not in stories}
+    plan = plan._replace(rejections={id: each for id, each in plan.rejections.items() if id not in stories})
+    rejections = {id: reason_text(plan, id) for id in plan.rejections}
     for id, refusal in station.refusals.items():
-        words = rejection_text(refusal, mission.flight, mission.clock, by_id) if refusal.conflicts else ""
+        words = (
+            rejection_text(refusal, mission.flight, mission.clock, by_id, mission.source.units)
+            if refusal.attempts or refusal.conflicts
+            else ""
+        )
         if id not in alternatives:
             rejections[id] = words or f"{refusal.detail} (reason {refusal.reason})"
     written = {task.id: task for task in plan.tasks}
     return Result(
         mission=mission,
+        plan=plan,
         tasks=plan.tasks,
         conditions=evidence.conditions,
         rejections=rejections,
@@ -125,14 +135,16 @@ def _withdrawn(story: Story) -> bool:
 
 
 def _grant(mission: LoadedMission, placing: Placing, evidence: Evidence) -> Grant:
-    model, id = mission.flight.model(placing.model), placing.members[0]
-    times = [placing.times[id, each.name] // evidence.tick for each in model.instructions]
-    return Grant(mission.flight_task(evidence.stories[id].task), model, times)
+    """The service reports a plan in the order of its grant's model."""
+    tasks = [mission.flight_task(evidence.stories[id].task) for id in placing.members]
+    return grant_of(
+        tasks, mission.flight.model(placing.model), [time // evidence.tick for time in placing.times.values()]
+    )
 
 
 def _table(mission: LoadedMission, grants: list[Grant]) -> list[Row]:
     """The rows of the service's grants, in execution order."""
-    return rows_of(planner_of(mission, grants).table(), mission.clock.tick)
+    return table_rows(mission, planner_of(mission, grants).table())
 
 
 def _judge_table(mission: LoadedMission, grants: list[Grant], evidence: Evidence) -> list[Violation]:
@@ -143,8 +155,9 @@ def _judge_table(mission: LoadedMission, grants: list[Grant], evidence: Evidence
     violations = []
     for group in [grants] if calm else [[grant] for grant in grants]:
         rows = _table(mission, group)
-        tasks = [stories[id].task._replace(after=None) for id in dict.fromkeys(row.task for row in rows)]
-        violations += check(mission.source, tasks, rows, tick=mission.clock.tick).violations
+        told = placed({task.id: grant for grant in group for task in grant.tasks}, evidence.tick)
+        tasks = [stories[id].task._replace(after=None) for id in told]
+        violations += check(mission.source, tasks, rows, tick=evidence.tick, scheduled=told).violations
     return [
         each._replace(message=f"in the emitted table, {each.message}")
         for each in violations

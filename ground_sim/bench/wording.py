@@ -6,13 +6,16 @@ from typing import Any
 from flight import reasons
 from ground_sim.bench.judging.evidence import Outcome
 from ground_sim.bench.judging.levels import PEAK
-from ground_sim.bench.judging.limits import passing_text
+from ground_sim.bench.judging.limits import Passing, passing_text
 from ground_sim.bench.result import Result
-from ground_sim.clock import SECOND, seconds, utc
+from ground_sim.checking.verdict import Course
+from ground_sim.clock import seconds
 from ground_sim.errors import listed
 from ground_sim.records import BATTERY
 from ground_sim.wording.columns import columns, counted, joules
-from ground_sim.wording.plans import commands_json, task_json, violations_json
+from ground_sim.wording.levels import levels_json, levels_lines, second_text
+from ground_sim.wording.plans import commands_json, found_text, task_json, violations_json
+from ground_sim.wording.rejections import rejections_lines
 
 _CAUSES = {
     reasons.LATE: "{} was late, and no schedule was left",
@@ -47,13 +50,15 @@ def result_json(result: Result) -> dict[str, Any]:
         name: {"watts": device.milliwatts / 1000, "on_s": device.on_time / 1e9, "energy_j": device.energy_j}
         for name, device in result.devices.items()
     }
+    runs = {task.id: grant.task.id for grant in result.grants for task in grant.tasks}
     return {
-        "tasks": [_task_json(result, task.id) for task in result.tasks],
+        "tasks": [_task_json(result, task.id, runs) for task in result.tasks],
         "commands": commands_json(result.planned, clock),
         "executed": commands_json(result.executed, clock),
         "failed": result.failed,
         "devices": devices,
-        "levels": {name: _level_json(result, name) for name in result.levels},
+        "levels": levels_json(_levels(result), clock),
+        "passed": [_passing_json(each) for each in result.passings],
         "narrowed": result.narrowed,
         "violations": violations_json(result.violations),
         "events": [vars(event) for event in result.events if getattr(event, "state", "") != "done"],
@@ -64,9 +69,9 @@ def result_json(result: Result) -> dict[str, Any]:
 
 def result_text(result: Result) -> str:
     """What went wrong, each device, then the sum."""
-    notes = []
+    notes = rejections_lines(result.plan)
     for task in result.tasks:
-        if task.id in result.rejections:
+        if task.id in result.rejections and task.id not in result.plan.rejections:
             notes.append(f"Rejected {task.id}: {result.rejections[task.id]}.")
         elif (outcome := result.outcomes.get(task.id)) and outcome.state != "done":
             notes.append(f"{outcome.state.capitalize()} {task.id}: {cause_text(outcome)}.")
@@ -86,7 +91,7 @@ def result_text(result: Result) -> str:
 
 
 def _summary(result: Result) -> list[str]:
-    lines = [_level_text(result, name) for name in result.levels]
+    lines = levels_lines(_levels(result), result.mission.source.units)
     if result.narrowed:
         lines.append(f"Narrowed for the uplink, to keep to the plan: {listed(result.narrowed)}.")
     if result.injected:
@@ -98,43 +103,29 @@ def _summary(result: Result) -> list[str]:
     if result.heap:
         lines.append(f"Heap in use: at most {max(result.heap):,} bytes.")
     done = sum(outcome.state == "done" for outcome in result.outcomes.values())
-    found = counted(len(result.violations), "violation") if result.violations else "no violation"
-    tasks, commands = (
-        counted(len(result.tasks) - len(result.alternatives), "task"),
-        counted(len(result.executed), "command"),
-    )
-    return [*lines, f"{done:,} of {tasks} done, {commands} executed; the checker found {found}."]
+    tasks = counted(len(result.tasks) - len(result.alternatives), "task")
+    commands = counted(len(result.executed), "command")
+    return [*lines, f"{done:,} of {tasks} done, {commands} executed; {found_text(len(result.violations))}."]
 
 
-def _level_text(result: Result, name: str) -> str:
-    _, limit, _, (time, amount) = result.levels[name]
-    when = utc(time // SECOND * SECOND, 0)
-    if name == BATTERY:
-        return f"Least charge: {joules(amount / 1000)} at {when}; the floor is {joules(limit / 1000)}."
-    if name == PEAK:
-        return f"Greatest draw: {amount / 1000:g} W at {when}; the peak is {limit / 1000:g} W."
-    return f"Fullest {name}: {amount:,.0f} of {limit:,} at {when}."
+def _levels(result: Result) -> dict[str, Course]:
+    return {name: course for name, course in result.levels.items() if name != PEAK}
 
 
-def _level_json(result: Result, name: str) -> dict[str, Any]:
-    """In joules, watts, or a store's own unit."""
-    course, unit = result.levels[name], 1000 if name in (BATTERY, PEAK) else 1
-    passed = [
-        {"start": utc(breach.start), "end": utc(breach.end), "by": breach.excess / unit, "reported": reported}
-        for breach, reported in result.passings
-        if breach.level == name
-    ]
-    time, amount = course.worst
-    return {"limit": course.limit / unit, "worst": amount / unit, "at": utc(time), "passed": passed}
+def _passing_json(passing: Passing) -> dict[str, Any]:
+    """`by` counts joules, watts, or a store's own unit."""
+    name, start, end, excess = passing.breach
+    by = excess / (1000 if name in (BATTERY, PEAK) else 1)
+    return {"name": name, "start": second_text(start), "end": second_text(end), "by": by, "reported": passing.reported}
 
 
-def _task_json(result: Result, id: str) -> dict[str, Any]:
+def _task_json(result: Result, id: str, runs: dict[str, str]) -> dict[str, Any]:
     if id in result.rejections:
         return task_json(id, reason=result.rejections[id])
     if id in result.alternatives:
-        return {"id": id, "status": "alternative"}
+        return {"id": id, "status": "alternative", "met_by": result.alternatives[id]}
     outcome = result.outcomes[id]
     if outcome.reason == reasons.DISPLACED:
         return task_json(id, reason=cause_text(outcome))
     cause = {} if outcome.state == "done" else {"reason": cause_text(outcome)}
-    return task_json(id, model=outcome.model) | {"outcome": outcome.state} | cause
+    return task_json(id, model=outcome.model) | {"run": runs.get(id, id), "outcome": outcome.state} | cause
