@@ -1,7 +1,14 @@
-"""A small mission that has every feature, and a morning of tasks for it."""
+"""Two small missions: a beacon, and a survey that has every feature, with a morning of tasks for it."""
 
 from tests.ground_sim.running import fwdag, saved
 
+BEACON = """
+[models.beacon]
+edges = [{ from = "on", to = "off", exactly = "10s" }]
+[models.beacon.instructions]
+on = { opcode = 1, device = "radio", watts = 1 }
+off = { opcode = 2, device = "radio", watts = 0 }
+"""
 MISSION = """
 margin = "2s"
 
@@ -88,3 +95,12 @@ def files(folder, tasks=TASKS, conditions=CONDITIONS):
 
 def plan(folder, *options, tasks=TASKS, conditions=CONDITIONS):
     return fwdag("plan", *files(folder, tasks, conditions), *options)
+
+
+def outcomes(ran):
+    return {task["id"]: task["status"] for task in ran.json["tasks"]}
+
+
+def starts(ran):
+    """The time of day of each task's first command."""
+    return {command["task"]: command["time"][11:19] for command in reversed(ran.json["commands"])}

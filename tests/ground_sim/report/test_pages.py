@@ -16,8 +16,9 @@ from ground_sim.report.planned import plan_page
 from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
 from ground_sim.wording.rejections import reason_text
+from tests.ground_sim.planning import survey
 from tests.ground_sim.report.inputs import HEADER, HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
-from tests.ground_sim.running import CASES, model_text, saved
+from tests.ground_sim.running import CASES, fwdag, model_text, saved
 
 
 class Page(HTMLParser):
@@ -183,3 +184,41 @@ def test_a_displaced_task_names_the_one_that_took_its_place(tmp_path):
     result = simulate(planned(tmp_path, THREE[:2]))
     result.outcomes["second"] = Outcome("strip", "dropped", reasons.DISPLACED, note="first")
     assert "second displaced task first displaced it" in Page(simulation_page(result)).text
+
+
+def surveyed(folder, command="plan", *options, **files):
+    ran = fwdag(command, *survey.files(folder, **files), "--report", folder / "page.html", *options)
+    assert ran.status < 2, ran.err
+    return Page((folder / "page.html").read_text())
+
+
+def test_a_plan_shows_its_levels_against_their_limits_with_sunlight_blocks_and_runs(tmp_path):
+    shown = surveyed(tmp_path)
+    battery, memory = shown.data["levels"]
+    assert (battery["unit"], battery["limit"], min(amount for _, amount in battery["planned"])) == ("Wh", 4, 6.086667)
+    assert (memory["unit"], memory["limit"], max(amount for _, amount in memory["planned"])) == ("GB", 2, 1.6)
+    assert shown.data["sun"] == [[0, 1500e6, 10], [3900e6, 5400e6, 10]]
+    assert (shown.data["blocks"], shown.data["runs"]) == ([[1800e6, 2100e6, 0]], [["a", "b", "c"]])
+    assert (shown.figures["Least charge"], shown.figures["Fullest store"], shown.tone) == ("6.087 Wh", "80%", "good")
+    assert (shown.figures["Energy"], shown.figures["Peak power"]) == (
+        "13.61 kJ",
+        "38 W",
+    )  # 178 s at 36 W, 240 s at 30 W
+    assert "close if open went out" in shown.text
+
+
+def test_a_task_shows_its_typed_values_its_links_and_its_least_slack(tmp_path):
+    shown = surveyed(tmp_path, tasks=[*survey.TASKS, survey.image("odd", "00:45:00", file="</script><b>")])
+    lake = shown.task("lake_2")
+    assert lake["request"][:6] == [
+        "value 2.5",
+        "for request lake",
+        "roll 0",
+        'file "a.raw"',
+        "gain 0.1",
+        "mode narrow (2)",
+    ]
+    assert (lake["slack"], shown.task("c")["slack"]) == ([2_000_000, "slew"], [2_000_000, "slew of a"])
+    assert (shown.task("lake_3")["status"], shown.task("lake_3")["reason"]) == ("alternative", "")
+    assert shown.task("b")["steps"][::3] == [None, 0, 8_000_000, 28_000_000, None]
+    assert 'file "</script><b>"' in shown.task("odd")["request"]
