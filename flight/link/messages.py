@@ -3,22 +3,35 @@
 APID = 0x42  # the default
 SERVICE = 200
 MAX_TELECOMMAND = 1024  # bytes
+MAX_TELEMETRY = 4096
+MAX_CONDITIONS = 128  # that a board holds, of those that are not yet over
+VERSION = 2  # of these packets. The status of release 1 ends before it.
 
 # Telecommands.
 LOAD_PART, LOAD_PART_LAYOUT = 1, "Iy"
 SWITCH = 2
-SUBMIT = 3  # Its data is a task, as is that of the next.
-VALIDATE = 4
+SUBMIT, SUBMIT_LAYOUT = 3, "ssh"  # Lists of pins and of values follow.
+PIN_LAYOUT, VALUE_LAYOUT = "sqq", "sq"
+LINKS_LAYOUT, WIDE_LETTERS = "ss", "Qs"  # Only if need be: the links, and a list of values for each letter.
+VALIDATE = 4  # laid out as SUBMIT
 CANCEL, CANCEL_LAYOUT = 5, "s"
 REPORT_TABLE, REPORT_TABLE_LAYOUT = 6, "s"
 REPORT_STATUS = 7
+ADD_CONDITIONS, CONDITION_LAYOUT = 8, "Bsqqq"  # a list of them
+CONDITION_KINDS = ("sun", "block", "level")
+SET_LEVEL, SET_LEVEL_LAYOUT = 9, "sq"
 
 # Telemetry that answers a telecommand.
 STATUS, STATUS_LAYOUT = 128, "qIIIHHHIIBII"
+STATUS_TAIL_LAYOUT = "BHH"  # It follows, from version 2 on.
 TASK, TASK_LAYOUT = 129, "ssBBHs"
 ROW, ROW_LAYOUT = 130, "sssqqn"
 CONFLICT, CONFLICT_LAYOUT = 131, "sqH"
 BOUND, BOUND_LAYOUT = 132, "sssssqq"
+ATTEMPT, ATTEMPT_LAYOUT = 133, "sBs"
+BREACH, BREACH_LAYOUT, USER_LAYOUT = 134, "sqq", "sq"  # A list of users follows.
+LEVEL, LEVEL_LAYOUT = 135, "sq"
+UNRECORDED, UNRECORDED_LAYOUT = 136, "I"
 
 # Telemetry that comes unasked.
 BOOTED, BOOTED_LAYOUT = 144, "BH"
@@ -27,6 +40,7 @@ DISPATCHED, DISPATCHED_LAYOUT = 146, "BBq"  # A row follows.
 STEPPED, STEPPED_LAYOUT = 147, "q"
 JOURNAL_CHANGED, JOURNAL_CHANGED_LAYOUT = 148, "B"
 REPLANNED, REPLANNED_LAYOUT = 149, "sB"
+LEVEL_PASSED, LEVEL_PASSED_LAYOUT = 150, "sqq"
 
 # The states of a task. From DONE on they are final.
 QUEUED = 0

@@ -1,26 +1,29 @@
 """Sends telecommands, and keeps the telemetry for a test to assert on."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from flight import Refusal, reasons
 from flight.image import MAGIC
 from flight.link import messages
-from flight.link.fields import pack
-from flight.planning import Command, Task
+from flight.link.fields import pack, pack_rows
+from flight.parts import require_value
+from flight.planning import Command, Condition, Task
 from flight.refusal import require_integer, require_name
 from ground_sim.bench.ports import Port, SerialPort
 from ground_sim.bench.session import Session
 from ground_sim.bench.simulation import Simulation
-from ground_sim.bench.telemetry import Telemetry, report_of, task_data
+from ground_sim.bench.telemetry import Telemetry, condition_row, report_of
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput
 from ground_sim.reading.times import parse_time
 
 _PART = 96  # bytes of an image in one telecommand: few, so that it gets through a noisy link
 _UPLOADS = 100  # of one image, at most
+_CONDITIONS = 3  # in one telecommand, which holds that many whatever their names
 
 
 class Client:
@@ -47,12 +50,6 @@ class Client:
         self.session = Session(SerialPort(str(port), baud) if isinstance(port, str | Path) else port, apid, timeout)
         self.telemetry = self.session.telemetry
 
-    def __getattr__(self, name: str) -> Any:
-        """The session's members under their former names, until the campaign has the new ones."""
-        if name not in ("_submit", "_live", "_ended", "_gaps", "_await_end", "_port"):
-            raise AttributeError(name)
-        return getattr(self.session, name[1:])
-
     def __enter__(self) -> Self:
         return self
 
@@ -68,6 +65,8 @@ class Client:
         if not isinstance(mission, bytes) and not image.startswith(MAGIC):
             with _as_value_error():
                 image = LoadedMission(mission).image
+        if image.startswith(MAGIC + pack("H", 2)):
+            self.session.require_version_2("an image of version 2. This mission uses what release 1 does not know")
         for left in reversed(range(min(self.session.port.attempts, _UPLOADS))):
             try:
                 for offset in range(0, len(image), _PART):
@@ -86,11 +85,34 @@ class Client:
 
     def validate(self, task: Task) -> list[Command]:
         """As `submit`, but nothing changes on board."""
-        return _commands(self.session.request(messages.VALIDATE, task_data(task)))
+        return _commands(self.session.request(messages.VALIDATE, self.session.task_data(task)))
 
     def cancel(self, id: str) -> None:
+        """Warns if the board acted on it but could not record it, since a reset may then bring the task back."""
         require_name(id, "a task's id")
-        self.session.request(messages.CANCEL, pack(messages.CANCEL_LAYOUT, id))
+        answer = self.session.request(messages.CANCEL, pack(messages.CANCEL_LAYOUT, id))
+        _warn_if_unrecorded(answer, f"the cancel of {id}")
+
+    def add_conditions(self, conditions: Iterable[Condition]) -> None:
+        """Tell the board of sunlight, blocks and levels. After a refusal, those before the refused one may stand."""
+        rows = [condition_row(condition) for condition in conditions]
+        for at in range(0, len(rows), _CONDITIONS):
+            self.session.require_version_2("conditions")
+            data = pack_rows(messages.CONDITION_LAYOUT, rows[at : at + _CONDITIONS])
+            self.session.request(messages.ADD_CONDITIONS, data)
+
+    def set_level(self, name: str, value: int) -> None:
+        """Tell the board what the "battery" holds now, in millijoules, or a store in its own unit."""
+        require_name(name, "a level's name")
+        require_value("i64", value, "a level")
+        self.session.require_version_2("a level")
+        answer = self.session.request(messages.SET_LEVEL, pack(messages.SET_LEVEL_LAYOUT, name, value))
+        _warn_if_unrecorded(answer, f"the reading of {name}")
+
+    def levels(self) -> dict[str, int]:
+        """What the board reckons that the battery and each store hold now."""
+        answer = self.session.request(messages.REPORT_STATUS, b"")
+        return {packet.name: packet.amount for packet in answer if packet.kind == "level"}
 
     def table(self) -> list[Command]:
         """The commands of the tasks in the table, by time, those that have gone out included."""
@@ -142,6 +164,11 @@ def _as_value_error() -> Iterator[None]:
         yield
     except BadInput as error:
         raise ValueError(str(error)) from None
+
+
+def _warn_if_unrecorded(answer: list[Telemetry], what: str) -> None:
+    if any(packet.kind == "unrecorded" for packet in answer):
+        warnings.warn(f"the board's storage is failing, so a reset may undo {what}", stacklevel=3)
 
 
 def _commands(answer: list[Telemetry]) -> list[Command]:
