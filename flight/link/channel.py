@@ -11,14 +11,20 @@ if TYPE_CHECKING:
     from flight.service.ports import Link
 
 _BACKLOG = 2048  # bytes of telemetry that may wait for the link
+_INBOX = 2048  # bytes of telecommands that may wait their turn
+_READS = 8  # from the link, or packets from what was read, in one call
 _STALL_US = 2000000
 
 
 class Channel:
-    """`dropped` counts the telemetry that found the backlog full. `now` gives microseconds."""
+    """`inbox` has the packets that have come, unchecked. `dropped` counts the telemetry that found the backlog full.
+
+    `now` gives microseconds.
+    """
 
     def __init__(self, link: "Link", apid: int, now: "Callable[[], int]") -> None:
         self.apid = apid
+        self.inbox: list[bytes] = []
         self.backlog = b""
         self.dropped = 0
         self._link = link
@@ -28,19 +34,26 @@ class Channel:
         self._counts: dict[int, int] = {}
         self._moved = now()
 
-    def receive(self) -> "bytes | None":
-        """The next packet, unchecked; nothing (b"") if only part of one came; None if the link is silent."""
-        packet = self._deframer.take()
-        if packet is not None:
-            return packet
-        try:
-            data = self._link.read(256)
-        except OSError:
-            return None
-        if not data:
-            return None
-        self._deframer.heard += data
-        return self._deframer.take() or b""
+    def listen(self) -> bool:
+        """Move some of what has come into the inbox. Tells whether anything had.
+
+        A packet that is waiting there already is a retransmission, and one answer serves both.
+        """
+        for count in range(_READS):
+            if sum(len(packet) + 32 for packet in self.inbox) >= _INBOX:
+                return count > 0
+            packet = self._deframer.take()
+            if packet is None:
+                try:
+                    data = self._link.read(256)
+                except OSError:
+                    data = None
+                if not data:
+                    return count > 0
+                self._deframer.heard += data
+            elif packet not in self.inbox:
+                self.inbox.append(packet)
+        return True
 
     def ready(self) -> bool:
         """Whether an answer may go on. Half the backlog is kept for events, and a dead link holds up nothing."""

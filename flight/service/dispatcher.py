@@ -4,11 +4,15 @@ from flight import reasons
 from flight.link import messages
 from flight.link.channel import Channel
 from flight.link.fields import pack
-from flight.planning import Command, Grant
-from flight.refusal import Refusal
+from flight.link.messages import QUEUED
+from flight.link.tasks import pack_row
+from flight.planning import Command
+from flight.service.abort import NONE
+from flight.service.execution import Execution
 from flight.service.ledger import Ledger
-from flight.service.replanning import precedes, replan
-from flight.service.run import AT_ONCE, NONE, Run
+from flight.service.recorder import Recorder
+from flight.service.replanning import abort, holders, replan, schedule_abort
+from flight.service.upkeep import Upkeep
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,205 +20,222 @@ if TYPE_CHECKING:
 
     from flight.service.ports import Sink
 
-_BURST = 16  # instructions in one call
-_ATTEMPTS = 5  # at a device's switch-off
+# What comes of looking at an execution that is due.
+SEND = 0  # its next instruction runs now
+WAIT = 1  # for another task, or for another place
+MOVED = 2  # it has new times
+ABORTED = 3
+ENDED = 4
+
+_WORK = (2, 1, 4, 4, 2)  # of each outcome
+_BURST = 16  # work in one call
+_ATTEMPTS = 5  # at a shutdown
 _RETRY_US = 1000000
-
-
-def row(grant: Grant, index: int, time: int) -> bytes:
-    """An instruction as telemetry gives it. A marker has the opcode -1."""
-    command = grant.command(index)
-    opcode = -1 if command.opcode is None else command.opcode
-    return pack(messages.ROW_LAYOUT, command.task, command.model, command.name, time, opcode, command.args)
+_LOOK_AGAIN_US = 10000  # at a task whose forerunner has no place
 
 
 class Dispatcher:
-    """`now` gives microseconds of a clock that jumps only where `clock_stepped` is told of it."""
+    """`now` gives the mission clock in ticks."""
 
-    def __init__(self, ledger: Ledger, channel: Channel, sink: "Sink", now: "Callable[[], int]") -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        recorder: Recorder,
+        upkeep: Upkeep,
+        channel: Channel,
+        sink: "Sink",
+        now: "Callable[[], int]",
+    ) -> None:
         self._ledger = ledger
+        self._recorder = recorder
+        self._upkeep = upkeep
         self._channel = channel
         self._sink = sink
         self._now = now
 
-    def recover(self, step_us: int) -> None:
-        """After a reset, abort what cannot be trusted. `step_us` is how far the clock has gone back."""
-        ledger = self._ledger
-        if step_us:
-            for run in self._shift(step_us):  # Nothing tells how long the reset took.
-                run.abort(reasons.CLOCK_STEPPED)
-        now = self._ticks()
-        for run in list(ledger.runs.values()):
-            if run.sending != NONE:
-                self._settle(run, reasons.UNCERTAIN, now)
-            if ledger.journal.damaged:  # The lost record may have been a command, or a cancellation.
-                for indices in run.model.devices.values():
-                    run.done |= (run.times[indices[0]] <= now) << indices[0]
-                run.abort(reasons.JOURNAL_DAMAGED)
-        aborting = [run for run in ledger.runs.values() if run.reason]
-        if aborting or step_us:
-            self._save(aborting)
-
-    def clock_stepped(self, step_us: int) -> None:
-        """Gaps keep their real length, and the pins that are still ahead follow the clock."""
-        runs = self._shift(step_us)
-        for run in runs:
-            if not run.reason and not replan(self._ledger, run, self._ticks()):
-                run.abort(reasons.CLOCK_STEPPED)
-        self._save(runs)
-
-    def dispatch(self) -> "int | None":
-        """Do some of what is due. Returns the time of the next instruction in microseconds, if there is one."""
-        runs = self._ledger.runs
-        for budget in range(_BURST, -1, -1):
-            if not runs:
+    def dispatch(self) -> bool:
+        """Do some of what is due, and tell whether anything was. The last results are left for the caller to save."""
+        ledger, work = self._ledger, 0
+        while work < _BURST:
+            now = self._now()
+            first = ledger.agenda.first(now, ledger.tolerance)
+            if first is None or first[0] > now:
                 break
-            due = min(run.due() for run in runs.values())
-            now = self._ticks()
-            if due > now or not budget:
-                return due * self._ledger.tick_us
-            # Within a tick, tasks go in the order of the planner's table.
-            first = min((min(run.times), id) for id, run in runs.items() if run.due() == due)
-            self._advance(runs[first[1]], now)
-        return None
+            execution, outcome = self._look_at(ledger.execution(ledger.grants[first[2]]), now)
+            if outcome == SEND:
+                self._run(execution, execution.head(), now)
+            work += _WORK[outcome]
+        return work > 0
 
-    def _advance(self, run: Run, now: int) -> None:
-        """Take one step of this run, or of the run whose device it waits for."""
-        waiting = [run]
-        holder = self._holder(run)
-        while holder is not None:
-            if holder in waiting:
-                return self._abort(run, reasons.DEVICE_HELD)
-            if holder.due() > now:
-                reason = reasons.LATE if self._late(run, now) else reasons.DEVICE_HELD
-                return self._postpone(run, reason, now, holder.due())
-            run = holder
-            waiting.append(run)
-            holder = self._holder(run)
-        index = run.head
-        if index == NONE:
-            self._ledger.end(run)
-            return self._channel.send(messages.TASK_CHANGED, run.report())
-        if self._late(run, now):
-            self._postpone(run, reasons.LATE, now, now)
-            if run.reason or run.head != index or run.times[index] > now or self._ledger.runs[run.task.id] is not run:
-                return None  # Otherwise it goes now: looking at the clock again might find it late for ever.
-        if run.model.instructions[index].opcode is not None:
-            return self._send(run, index)
-        self._pass(run, index, now if run.reason else run.times[index])
-        self._ledger.save([run])
-        return None
-
-    def _late(self, run: Run, now: int) -> bool:
-        return run.timed(run.head) and not run.reason and now - run.times[run.head] > self._ledger.tolerance
-
-    def _holder(self, run: Run) -> "Run | None":
-        """The run that must first release the device which this one is about to take."""
-        device = run.takes()
-        if device is None:
-            return None
-        before = [
-            (other.hold(device), id)
-            for id, other in self._ledger.runs.items()
-            if other is not run and other.needs(device) and precedes(other, run, device)
-        ]
-        return self._ledger.runs[max(before)[1]] if before else None
-
-    def _postpone(self, run: Run, reason: int, now: int, floor: int) -> None:
-        """Solve a run again. One that has not started may also move to another gap, from `floor` on."""
-        ledger, planner = self._ledger, self._ledger.planner()
-        if replan(ledger, run, now):
-            ledger.save([run])
-        elif run.started():
-            return self._abort(run, reason)
+    def settle(self, execution: Execution, result: int, time: int) -> None:
+        """Take in the result of the command that was going out at `time`."""
+        ledger, index, execution.sending = self._ledger, execution.sending, NONE
+        planned, tries = execution.grant.times[index], execution.abort.tries.get(index, 0) if execution.abort else 0
+        row = pack_row(execution.grant.command(index), time)
+        self._channel.send(messages.DISPATCHED, pack(messages.DISPATCHED_LAYOUT, result, tries, planned) + row)
+        late = time - planned > ledger.tolerance
+        if result:
+            self._fail(execution, index, result, time)
+        elif execution.abort is None and not late:
+            execution.mark_done(index)
+            ledger.update(execution)
         else:
-            planner.release(run.task.id)
-            try:
-                planner.admit(run.task, floor)
-                grant = planner.release(run.task.id)
-            except Refusal:
-                grant = None
-            planner._add(run)
-            if grant is None:
-                return self._abort(run, reason)
-            ledger.regrant(run, grant)
-        return self._channel.send(messages.REPLANNED, pack(messages.REPLANNED_LAYOUT, run.task.id, reason))
+            execution.mark_done(index, time)
+            if execution.abort is not None:
+                schedule_abort(ledger, execution, self._now())
+            elif replan(ledger, execution, self._now(), reasons.LATE, index):  # Its record took that long.
+                self._upkeep.hurry()
+            else:
+                abort(ledger, execution, self._now(), reasons.LATE, index)
 
-    def _send(self, run: Run, index: int) -> None:
-        """Record, send, record. Only a shutdown goes out without its first record, after a second try at it."""
-        run.sending = index
-        run.repeats = min(run.repeats + (run.tries > 0), 0xFFFF)
-        if not self._ledger.save([run]):
-            if not run.reason:
-                run.sending = NONE
-                return self._abort(run, reasons.STORAGE_FAILED)
-            self._ledger.save([run])
-        planned = tuple(run.command(index))
-        now = self._ticks()
+    def _fail(self, execution: Execution, index: int, result: int, time: int) -> None:
+        """A shutdown is sent again, up to a limit. Any other command counts as sent, since it may have acted."""
+        ledger, tries = self._ledger, 1 + (execution.abort.tries.get(index, 0) if execution.abort else 0)
+        shutdown = execution.is_shutdown(index)
+        unsafe = tries >= _ATTEMPTS if shutdown else execution.leaves_on(index)
+        member, within = execution.grant.origin(index)
+        if unsafe or not shutdown:
+            execution.mark_done(index, time)
+        abort(ledger, execution, self._now(), result, index)
+        if execution.abort is not None:
+            index = execution.grant.place(member, within)  # The abort may have cut a run short.
+            execution.abort.unsafe |= unsafe
+            if shutdown and not unsafe:
+                pause = max(_RETRY_US // ledger.tick_us, 1) if result == reasons.COMMAND_FAILED else 0
+                execution.abort.tries[index], execution.abort.waits[index] = tries, time + pause
+            schedule_abort(ledger, execution, self._now())
+
+    def _look_at(self, execution: Execution, now: int) -> "tuple[Execution, int]":
+        """Decide on an execution, or else on the one that it waits for, if that is due as well."""
+        chain = [execution]
+        awaited = self._awaited(execution)
+        while awaited is not None:
+            if any(awaited.grant is each.grant for each in chain):
+                return self._break_deadlock(chain, now)
+            chain.append(awaited)
+            awaited = self._awaited(awaited)
+        for waiting, awaited in zip(chain, chain[1:]):
+            entry = self._ledger.agenda.entries.get(awaited.grant.task.id)
+            if entry is None or entry[0] > now:
+                return waiting, self._wait(waiting, now, entry[0] if entry else None)
+        return chain[-1], self._decide(chain[-1], now)
+
+    def _decide(self, execution: Execution, now: int) -> int:
+        ledger, head = self._ledger, execution.head()
+        if head == NONE:
+            ledger.end(execution)
+            return ENDED
+        if execution.abort is None and self._must_not_run(execution, head):
+            return self._give_up(
+                execution, now, ledger.doomed.reasons.get(execution.grant.owner(head).id, reasons.DEVICE_HELD)
+            )
+        if execution.grant.times[head] > now:
+            ledger.update(execution)
+            return WAIT
+        if not self._late(execution, now):
+            return SEND
+        outcome = self._postpone(execution, now, reasons.LATE)
+        # It goes at once if it is still due: looking at the clock again might find it late for ever.
+        return SEND if outcome == MOVED and self._still_due(execution, head, now) else outcome
+
+    def _still_due(self, execution: Execution, head: int, now: int) -> bool:
+        """Whether replanning, and the upkeep that followed, have left an instruction to be the next and due."""
+        placed = self._ledger.executions.get(execution.grant.task.id) is execution
+        return placed and execution.abort is None and execution.head() == head and execution.due() <= now
+
+    def _must_not_run(self, execution: Execution, head: int) -> bool:
+        """Upkeep has yet to take the task out of the table, or out of a block."""
+        ledger, grant = self._ledger, execution.grant
+        if execution.state != QUEUED:
+            return grant.owner(head).id in ledger.doomed
+        return any(task.id in ledger.doomed for task in grant.tasks) or ledger.table.blocked(grant)
+
+    def _late(self, execution: Execution, now: int) -> bool:
+        head = execution.head()
+        overdue = now - execution.grant.times[head] > self._ledger.tolerance
+        return overdue and execution.abort is None and execution.timed(head)
+
+    def _awaited(self, execution: Execution) -> "Execution | None":
+        """The forerunner that has yet to end, or one that must first release the device which comes next."""
+        ledger, grant, head = self._ledger, execution.grant, execution.head()
+        if head == NONE:
+            return None
+        forerunner = None if execution.abort else ledger.table.forerunner(grant.owner(head))
+        if forerunner is not None and ledger.grants[forerunner] is not grant:
+            return ledger.execution(ledger.grants[forerunner])
+        device = grant.model.instructions[head].device
+        if device is None or execution.owns(device):
+            return None
+        for holder in holders(ledger, execution, device, grant):
+            if holder.owns(device) or execution.abort is None:
+                return holder
+        return None
+
+    def _wait(self, execution: Execution, now: int, until: "int | None") -> int:
+        """What it waits for next acts at `until`, or has no place at present."""
+        ledger, head = self._ledger, execution.head()
+        if until is None:
+            until = now + max(_LOOK_AGAIN_US // ledger.tick_us, 1)
+        elif execution.abort is not None:
+            execution.abort.waits[head] = until  # The shutdowns that do not follow this one go on.
+            schedule_abort(ledger, execution, now)
+            return WAIT
+        elif until - execution.grant.times[head] > ledger.tolerance:
+            outcome = self._postpone(
+                execution, now, reasons.LATE if self._late(execution, now) else reasons.DEVICE_HELD
+            )
+            if outcome != MOVED or not self._still_due(execution, head, now):
+                return outcome
+        ledger.update(execution)
+        ledger.wake(execution, until)
+        return WAIT
+
+    def _break_deadlock(self, chain: "list[Execution]", now: int) -> "tuple[Execution, int]":
+        """Each waits for the next. One that has not started gives way, or else the lowest; an abort goes on."""
+        able = [each for each in chain if each.abort is None]
+        if not able:
+            return chain[0], SEND
+        execution = min(able, key=lambda each: (each.state != QUEUED, each.grant.task.priority))
+        return execution, self._give_up(execution, now, reasons.DEVICE_HELD)
+
+    def _postpone(self, execution: Execution, now: int, reason: int) -> int:
+        if not replan(self._ledger, execution, now, reason):
+            return self._give_up(execution, now, reason)
+        self._upkeep.hurry()  # If a higher task cannot give way, this one aborts before it sends more.
+        return MOVED
+
+    def _give_up(self, execution: Execution, now: int, reason: int) -> int:
+        """It cannot go on where it is. One that has not started may yet find another place."""
+        if execution.state == QUEUED:
+            self._ledger.unseat(execution.grant, reason)
+            return WAIT
+        abort(self._ledger, execution, now, reason, execution.head())
+        return ABORTED
+
+    def _run(self, execution: Execution, index: int, now: int) -> None:
+        if execution.grant.model.instructions[index].opcode is not None:
+            self._send(execution, index)
+        elif execution.abort is None:
+            execution.mark_done(index)
+            self._ledger.update(execution)
+        else:
+            execution.mark_done(index, now)
+            schedule_abort(self._ledger, execution, now)
+
+    def _send(self, execution: Execution, index: int) -> None:
+        """Record, then send. Only a shutdown goes out without its record. The result goes into the next record."""
+        ledger, aborting = self._ledger, execution.abort is not None
+        execution.begin_sending(index)
+        ledger.update(execution)
+        if not self._recorder.save(insist=not aborting) and not aborting:
+            execution.withdraw_sending()
+            ledger.update(execution)
+            abort(ledger, execution, self._now(), reasons.STORAGE_FAILED, index)
+            return
+        planned = tuple(execution.grant.command(index))
+        now = self._now()
         try:
             failed = self._sink(Command(now, *planned[1:])) is False
         except Exception:  # Whatever a driver raises, the devices must still be shut down.
             failed = True
-        reason = run.reason
-        self._settle(run, reasons.COMMAND_FAILED if failed else reasons.OK, now)
-        if run.reason != reason:
-            return self._save([run])
-        self._ledger.save([run])
-        return None
-
-    def _settle(self, run: Run, result: int, time: int) -> None:
-        """Take in the result of the command that was going out."""
-        index, run.sending = run.sending, NONE
-        planned = run.times[index]
-        self._channel.send(
-            messages.DISPATCHED, pack(messages.DISPATCHED_LAYOUT, result, run.tries, planned) + row(run, index, time)
-        )
-        if result:
-            run.abort(result, index)
-        if result and run.switches_off(index):
-            if run.tries < _ATTEMPTS - 1:
-                run.tries += 1
-                if result == reasons.COMMAND_FAILED:
-                    run.retry_at = time + max(_RETRY_US // self._ledger.tick_us, 1)
-                return
-            run.unsafe = 1
-        elif result and run.leaves_on(index):
-            run.unsafe = 1
-        late = time - planned > self._ledger.tolerance
-        self._pass(run, index, time if late or run.reason else planned)
-        if late and not run.reason and not replan(self._ledger, run, time, index):  # Its record took that long.
-            run.abort(reasons.LATE, index)
-
-    def _pass(self, run: Run, index: int, time: int) -> None:
-        run.done |= 1 << index
-        run.tries = 0
-        if time != run.times[index]:
-            times = list(run.times)
-            times[index] = time
-            self._ledger.retime(run, times)
-        run.refresh()
-
-    def _abort(self, run: Run, reason: int) -> None:
-        run.abort(reason, run.head)
-        self._save([run])
-
-    def _shift(self, step_us: int) -> "list[Run]":
-        """Report a step, and move the runs that have started along with it."""
-        step_us = max(step_us, AT_ONCE // 4)  # Whatever time the journal claims, the sums fit 64 bits.
-        self._channel.send(messages.STEPPED, pack(messages.STEPPED_LAYOUT, step_us))
-        ticks = -(-step_us // self._ledger.tick_us)  # Rounded up, so that no gap shrinks.
-        runs = [run for run in self._ledger.runs.values() if run.started()]
-        for run in runs:
-            self._ledger.retime(run, [time + ticks for time in run.times])
-            run.retry_at = AT_ONCE
-        return runs
-
-    def _save(self, runs: "list[Run]") -> None:
-        """Save runs in one record, and report each that has shutdowns ahead of it."""
-        self._ledger.save(runs)
-        for run in runs:
-            if run.reason and run.head != NONE:
-                self._channel.send(messages.TASK_CHANGED, run.report())
-
-    def _ticks(self) -> int:
-        return self._now() // self._ledger.tick_us
+        self.settle(execution, reasons.COMMAND_FAILED if failed else reasons.OK, now)

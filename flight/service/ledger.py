@@ -1,276 +1,298 @@
-"""All that must survive a reset, and the journal entries that say it.
+"""All that the service knows of its tasks, and the one door through which that changes.
 
-A record is a time and some entries. Each entry sets a piece of the state, so to apply one twice does
-no harm. A telecommand's entries are written first and applied after; the dispatcher, which must go on
-whatever the storage does, changes its runs first and saves them after.
+A change takes effect here at once, whatever the storage does. The ledger notes which tasks it
+touched, and the recorder writes those to the journal afterwards.
 """
+
+from array import array
 
 from flight import reasons
 from flight.image import load_image
-from flight.journal.log import Journal
 from flight.link import messages
-from flight.link.fields import Reader, pack
-from flight.link.packets import COUNTS
-from flight.planning import Grant, Planner
-from flight.planning.task import validate
-from flight.refusal import Refusal, require_integer
-from flight.service.run import AT_ONCE, NONE, Run
-from flight.service.stored_task import StoredTask, read_task
+from flight.link.fields import pack
+from flight.link.messages import QUEUED
+from flight.planning import Grant, Planner, Task
+from flight.refusal import Refusal
+from flight.service.abort import NONE
+from flight.service.agenda import Agenda, Backlog
+from flight.service.execution import Execution
+from flight.service.history import History
+from flight.service.receipts import Receipts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
+    from collections.abc import Callable
 
-_IMAGE, _PLAN, _PROGRESS, _END, _RECEIPT, _EXPIRE = 1, 2, 3, 4, 5, 6
-_RECEIPTS = 32
-_KEY = 8  # bytes that tell a telecommand: its sequence word, its source, and a CRC-32 of it all
+    from flight.planning.grant_table import GrantTable
+    from flight.service.gauge import Gauge
+
+    Loss = tuple[Task, int, str]  # a task that is dropped, the reason, and a note
+
+_MOST_NOTES = 64  # that wait for a failing storage
+_TRIM = 64  # reports that one call forgets
 
 
 class Ledger:
-    """`runs` are the planner's grants; `history` has the last report of each of the last tasks to end.
+    """`table` and `planner` are there once `image` is. `cost` gives the bytes that a grant takes in the journal.
 
-    `receipts` has the key and the result of the last telecommands that could change anything.
-    `written` is the time of the last record that was read, and `failing` tells of the last write.
+    executions  how far each grant has come that has been due, by the grant's id
+    owners      the execution that has each device now
+    agenda      when to look at each grant next. One that is not there is in `unseated`
+    size        the bytes that the image and the grants take in the journal
+    gauge       the conditions and levels, if there are any
+    doubt       a jump of the clock that was seen and not yet believed, in microseconds
+
+    What upkeep has to see to, each with a reason:
+
+    doomed      tasks that must leave the table
+    pushing     grants that may overlap others
+    unseated    grants that have not started and need another place
+
+    What the recorder has to see to:
+
+    unsaved     the ids that the journal lacks a change of; True if the grant itself has changed
+    notes       further entries for the next record
+    uncopied    during a compaction, the ids that have changed since it began
+    news        the events to send after the next record, each as a subtype and its data
     """
 
-    def __init__(
-        self, journal: Journal, now: "Callable[[], int]", history: int, engine: "str | None", cap: int
-    ) -> None:
-        self.journal = journal
+    planner: Planner
+    table: "GrantTable"
+
+    def __init__(self, history: int, engine: "str | None", cap: int, cost: "Callable[[Grant], int]") -> None:
         self.image = b""
-        self.runs: dict[str, Run] = {}
-        self.history: list[bytes] = []
-        self.receipts = b""
-        self.tick_us = 1000
-        self.tolerance = 0
-        self.written = AT_ONCE
-        self.failing = False
-        self._planner: Planner | None = None
-        self._now = now
-        self._most_history = history
+        self.grants: dict[str, Grant] = {}
+        self.executions: dict[str, Execution] = {}
+        self.owners: dict[str, Execution] = {}
+        self.agenda = Agenda()
+        self.history = History(history)
+        self.receipts = Receipts()
+        self.gauge: Gauge | None = None
+        self.tick_us, self.tolerance = 1000, 0
+        self.size = self.doubt = 0
+        self.doomed, self.pushing, self.unseated = Backlog(), Backlog(), Backlog()
+        self.unsaved: dict[str, bool] = {}
+        self.notes: list[bytes] = []
+        self.uncopied: set[str] | None = None
+        self.news: list[tuple[int, bytes]] = []
+        self.cost = cost
         self._engine = engine
         self._cap = cap
-        for body in journal.records():
-            try:
-                reader = Reader(body)
-                self.written = reader.take("q")[0]
-                self._apply(reader)
-            except Refusal as refusal:
-                if refusal.reason == reasons.NO_ENGINE:
-                    raise
-                journal.damaged = journal.stale = True
 
-    def planner(self) -> Planner:
-        if self._planner is None:
+    def require_image(self) -> None:
+        if not self.image:
             raise Refusal(reasons.NO_MISSION, "no image is loaded")
-        return self._planner
 
-    def health(self) -> int:
-        return reasons.STORAGE_FAILED if self.failing else reasons.JOURNAL_DAMAGED if self.journal.damaged else 0
-
-    # What telecommands do. Each raises `Refusal`, and then nothing has changed.
-
-    def switch(self, image: bytes, key: bytes) -> None:
-        planner = self._plan_for(image)
-        entries = pack("By", _IMAGE, image) + _receipt(key)
-        self._require_room([entries, bytes(_RECEIPTS * (_KEY + 1)), b""])  # The next image must fit beside it.
-        self._require_written(entries)
-        self._use(image, planner)
-        self._apply(Reader(_receipt(key)))
-
-    def admission(self, data: bytes, grant: Grant, displaced: "list[bytes]") -> bytes:
-        """The entries that end the displaced tasks and grant this one, if the storage has room for them."""
-        entries = b"".join(pack("By", _END, report) for report in displaced) + _plan(data, grant)
-        self._require_room([entries], self._snapshot([]))
-        return entries
-
-    def cancellation(self, run: Run) -> bytes:
-        return _progress(run, run.reason or reasons.CANCELLED)
-
-    def commit(self, entries: bytes, key: bytes) -> None:
-        entries += _receipt(key)
-        self._require_written(entries)
-        self._apply(Reader(entries))
-
-    # Retransmissions.
-
-    def result_of(self, key: bytes) -> "int | None":
-        """What came of this telecommand, if it has been here before."""
-        if self._current(key) != self.receipts:
-            self._note(pack("By", _EXPIRE, key))
-        for at in range(0, len(self.receipts), _KEY + 1):
-            if self.receipts[at : at + _KEY] == key:
-                return self.receipts[at + _KEY]
-        return None
-
-    def last_count(self, key: bytes) -> int:
-        """The sequence word of the newest receipt that has this key's source."""
-        for at in range(len(self.receipts) - _KEY - 1, -1, -_KEY - 1):
-            if self.receipts[at + 2 : at + 4] == key[2:4]:
-                return self.receipts[at] << 8 | self.receipts[at + 1]
-        return 0
-
-    def refused(self, key: bytes, reason: int) -> None:
-        self._note(_receipt(key, reason))
-
-    # What the dispatcher does. Each takes effect even if it cannot be written.
-
-    def retime(self, run: Run, times: "list[int]") -> None:
-        self.planner().release(run.task.id)
-        run.set_times(times)
-        run.moved = True
-        self.planner()._add(run)
-
-    def regrant(self, run: Run, grant: Grant) -> None:
-        self._note(_plan(run.task.data, grant))
-
-    def save(self, runs: "Iterable[Run]") -> bool:
-        entries = b""
-        for run in runs:
-            entries += (_plan(run.task.data, run) if run.moved else b"") + _progress(run, run.reason)
-            run.moved = False
-        return self._write(entries)
-
-    def end(self, run: Run) -> None:
-        self._note(pack("By", _END, run.report()))
-
-    def compact(self, pending: int = 0) -> bool:
-        """The oldest reports give way where the state, with `pending` bytes more, would pass 5/8 of a bank."""
-        try:
-            excess = self._cost(self._snapshot(self.history)) + pending - self.journal.size // 8 * 5
-            while excess > 0 and self.history:
-                excess -= len(self.history.pop(0))
-            self.journal.rewrite(self._snapshot(self.history))
-            self.failing = False
-        except (OSError, MemoryError):
-            self.failing = self.journal.stale = True
-        return not self.failing
-
-    def _note(self, entries: bytes) -> None:
-        self._write(entries)
-        self._apply(Reader(entries))
-
-    def _cost(self, bodies: "Iterable[bytes]") -> int:
-        return sum(self.journal.cost(body) for body in bodies)
-
-    def _require_room(self, new: "Iterable[bytes]", kept: "Iterable[bytes]" = ()) -> None:
-        """The image and the tasks may fill half a bank. The rest is for reports, and the records that follow."""
-        size = self._cost(pack("q", 0) + entries for entries in new) + self._cost(kept)
-        if size > self.journal.size // 2:
-            raise Refusal(reasons.JOURNAL_FULL, "the journal would need banks of %d bytes" % (2 * size))
-
-    def _require_written(self, entries: bytes) -> None:
-        if not self._write(entries):
-            raise Refusal(reasons.STORAGE_FAILED, "the journal cannot be written")
-
-    def _write(self, entries: bytes) -> bool:
-        body = pack("q", self._now()) + entries
-        for _ in range(2):  # After a failure, the other bank is tried.
-            if not self.journal.takes(body) and not self.compact(self.journal.cost(body)):
-                break
-            try:
-                self.journal.append(body)
-                return True
-            except OSError:
-                self.failing = self.journal.stale = True
-        return False
-
-    def _snapshot(self, history: "list[bytes]") -> "Iterator[bytes]":
-        stamp = pack("q", self._now())
-        if self.image:
-            yield stamp + pack("By", _IMAGE, self.image)
-        if self.receipts:
-            yield stamp + pack("By", _RECEIPT, self.receipts)
-        for at in range(0, len(history), 8):
-            yield stamp + b"".join(pack("By", _END, report) for report in history[at : at + 8])
-        for run in self.runs.values():
-            yield stamp + _plan(run.task.data, run) + _progress(run, run.reason)
-
-    def _apply(self, reader: Reader) -> None:
-        while reader.left():
-            kind, data = reader.take("By")
-            if kind == _IMAGE:
-                self._use(data, self._plan_for(data))
-            elif kind == _PLAN:
-                self._grant(data, reader)
-            elif kind == _PROGRESS:
-                self._advance(Reader(data))
-            elif kind == _END:
-                self._forget(_ended(data))
-                self.history = (self.history + [data])[-self._most_history :]
-            elif kind == _RECEIPT and not len(data) % (_KEY + 1):
-                self.receipts = (self.receipts + data)[-_RECEIPTS * (_KEY + 1) :]
-            elif kind == _EXPIRE and len(data) == _KEY:
-                self.receipts = self._current(data)
-            else:
-                raise Refusal(reasons.MALFORMED, "unknown entry")
-
-    def _plan_for(self, image: bytes) -> Planner:
+    def planner_for(self, image: bytes) -> Planner:
         return Planner(load_image(image), engine=self._engine, cap=self._cap)
 
-    def _use(self, image: bytes, planner: Planner) -> None:
-        self.image, self._planner, self.history = image, planner, []
-        self.runs = planner.grants  # type: ignore[assignment]
-        self.tick_us, self.tolerance = planner.mission.tick_us, planner.mission.tolerance
+    def switch(self, image: bytes, planner: Planner, size: int) -> None:
+        """Begin afresh with another mission, whose record has `size` bytes."""
+        self.image, self.planner, self.table, self.grants = image, planner, planner.granted, planner.grants
+        self.tick_us, self.tolerance, self.size = planner.mission.tick_us, planner.mission.tolerance, size
+        self.executions, self.owners, self.agenda, self.gauge = {}, {}, Agenda(), None
+        self.history = History(self.history.most)
+        self.table.done, self.table.met = _Done(self), self.history.met
+        if self.table.levels:
+            self.require_gauge()
 
-    def _grant(self, data: bytes, reader: Reader) -> None:
-        planner, task = self.planner(), read_task(data)
-        model, times = planner.mission.model(reader.take("s")[0]), list(reader.take("n")[0])
-        validate(task, planner.mission.chain(task.model))
-        if model not in planner.mission.chain(task.model) or len(times) != len(model.instructions):
-            raise Refusal(reasons.MALFORMED, "a plan does not fit its model")
-        require_integer(max(max(times), -min(times)), 0, 3 << 61, "a time")  # Room is left for a clock step.
-        planner._solver.use(model, task.values)  # It checks their ranges.
-        run = Run(StoredTask(task.id, data), model, times)
-        self._forget(task.id)
-        planner._add(run)
+    def require_gauge(self) -> "Gauge":
+        if self.gauge is None:
+            from flight.service.gauge import Gauge
 
-    def _advance(self, reader: Reader) -> None:
-        id, sending, reason, culprit, tries, repeats, unsafe, done = reader.take("sHBHBHBy")
-        run = self.runs.get(id)
-        if run is None or any(len(run.times) <= index < NONE for index in (sending, culprit)):
-            raise Refusal(reasons.MALFORMED, "progress does not fit its plan")
-        if sending != NONE or reason or any(done):  # Otherwise the defaults stand, and take no RAM.
-            run.sending, run.reason, run.culprit = sending, reason, culprit
-            run.tries, run.repeats, run.unsafe = tries, repeats, unsafe
-            run.done = int.from_bytes(done, "big") & (1 << len(run.times)) - 1
-            run.refresh()
+            self.require_image()
+            self.gauge = Gauge(self)
+        return self.gauge
 
-    def _forget(self, id: str) -> None:
-        if id in self.runs:
-            self.planner().release(id)
-        prefix = pack("s", id)
-        self.history = [report for report in self.history if not report.startswith(prefix)]
+    def fixed_size(self) -> int:
+        """The bytes of the journal that the state takes, but for the reports of ended tasks."""
+        return self.size + len(self.receipts.rows) + (self.gauge.size() if self.gauge else 0)
 
-    def _current(self, key: bytes) -> bytes:
-        """The receipts, less those whose source has since moved a quarter of the way round its counts."""
-        kept = b""
-        for at in range(0, len(self.receipts), _KEY + 1):
-            old = self.receipts[at : at + _KEY + 1]
-            ahead = ((key[0] - old[0] << 8) + key[1] - old[1]) % COUNTS
-            if old[2:4] != key[2:4] or not COUNTS // 4 <= ahead < COUNTS * 3 // 4:
-                kept += old
-        return kept
+    def ids(self) -> "list[str]":
+        """Those of the tasks that have ended, the oldest first, and then those of the table."""
+        return self.history.order + list(self.grants)
+
+    def execution(self, grant: Grant) -> Execution:
+        """One that is new counts only once it is passed to `update`."""
+        return self.executions.get(grant.task.id) or Execution(grant)
+
+    def started(self) -> "list[Execution]":
+        return [self.executions[id] for id in sorted(self.table.started)] if self.image else []
+
+    def report(self, id: str) -> "bytes | None":
+        """The data of a task report."""
+        if id not in self.grants:
+            return self.history.reports.get(id)
+        execution = self.execution(self.grants[id])
+        return _report(id, execution, execution.state)
+
+    # Changes.
+
+    def put(self, grant: Grant, execution: "Execution | None" = None) -> None:
+        """Add a grant in place of those that its tasks have. An `execution` goes on with it."""
+        for task in grant.tasks:
+            self._remove(task.id)
+            self.history.forget(task.id)
+        skipped = grant.skipped
+        grant = grant.at(array("q", grant.times))  # type: ignore[arg-type]  # A quarter of a list's RAM.
+        if skipped:
+            grant.skipped = skipped
+        self.table.add(grant)
+        self.size += self.cost(grant)
+        self._touch(grant, True)
+        if execution is None:
+            self.agenda.put(grant.task.id, min(grant.times), min(grant.times), False)
+        else:
+            execution.grant = grant
+            self.update(execution)
+
+    def update(self, execution: Execution) -> None:
+        """Take in how far an execution has come. Markers that pass before the start are not worth a record."""
+        grant, id = execution.grant, execution.grant.task.id
+        self.executions[id] = execution
+        if execution.state != QUEUED or id in self.table.started:
+            self._touch(grant, False)
+        if execution.state == QUEUED:
+            self.table.started.discard(id)
+        else:
+            self.table.started.add(id)
+        for device in grant.model.devices:
+            if execution.owns(device):
+                self.owners[device] = execution
+            elif self.owners.get(device) is execution:
+                del self.owners[device]
+        self.wake(execution, execution.due())
+
+    def wake(self, execution: Execution, time: int) -> None:
+        self.agenda.put(execution.grant.task.id, time, min(execution.grant.times), execution.state != QUEUED)
+
+    def unseat(self, grant: Grant, reason: int) -> None:
+        """Nothing of it runs until upkeep has found it another place."""
+        self.agenda.remove(grant.task.id)
+        self.unseated.add(grant.task.id, reason)
+
+    def end(self, execution: Execution) -> None:
+        """An execution has nothing left to do. The tasks of a run that were complete before an abort stay done."""
+        grant, outcome = execution.grant, execution.outcome()
+        self._remove(grant.task.id)
+        if self.gauge:
+            self.gauge.keep_use_of(grant)
+        for member, task in enumerate(grant.tasks):
+            unsafe = outcome == messages.UNSAFE and task is grant.tasks[-1]
+            complete = execution.abort is not None and member < execution.abort.complete and not unsafe
+            report = _report(task.id, execution, messages.DONE if complete else outcome)
+            self.close(task.id, report, task.one_of)
+            self.news.append((messages.TASK_CHANGED, report))
+
+    def drop(self, loss: "Loss", model: str, quiet: bool = False) -> None:
+        """Drop a task that has not begun, and unless `quiet` report it. First put the rest of its run, if any stays."""
+        report = dropped_report(loss, model)
+        self.close(loss[0].id, report, loss[0].one_of)
+        if not quiet:
+            self.news.append((messages.TASK_CHANGED, report))
+
+    def close(self, id: str, report: bytes, request: "str | None") -> None:
+        """Take a task out of the table with its whole grant, and keep its last report."""
+        self.forget(id)
+        self.history.add(id, report, request)
+        self.doom_followers(id)
+        if not self.doomed:  # Otherwise a reset could not tell that their forerunner is lost.
+            self.trim_history(1 << 30)
+
+    def forget(self, id: str) -> None:
+        self._remove(id)
+        self.history.forget(id)
+        self.doomed.discard(id)
+        self.mark(id, True)
+
+    def doom_followers(self, id: str) -> None:
+        """If a task has ended and is not done, those that come after it must go."""
+        if self.image and self.history.state(id) != messages.DONE:
+            request = self.history.requests.get(id)
+            if request is not None and (self.table.chosen(request) or request in self.history.met):
+                request = None  # Another alternative has taken its place.
+            for follower in self.table.followers(Task(id, "", {}, one_of=request)):
+                if self.table.forerunner(self.member(follower)) is None:
+                    self.doomed.add(follower, reasons.FORERUNNER_LOST)
+
+    def member(self, id: str) -> Task:
+        return next(task for task in self.grants[id].tasks if task.id == id)
+
+    def tell_moved(self, ids: "list[str]", reason: int) -> None:
+        self.news += [(messages.REPLANNED, pack(messages.REPLANNED_LAYOUT, id, reason)) for id in ids]
+
+    def trim_history(self, size: int) -> bool:
+        """Forget some of the oldest reports. Tells whether the rest are few enough, and the state within `size`."""
+        size -= self.fixed_size()
+        for _ in range(_TRIM):
+            if not self.history.exceeds(size):
+                return True
+            self.history.forget(self.history.order[0])
+        return False
+
+    # What the journal lacks.
+
+    def mark(self, id: str, whole: bool) -> None:
+        self.unsaved[id] = whole or self.unsaved.get(id, False)
+        if self.uncopied is not None:
+            self.uncopied.add(id)
+
+    def note(self, entry: bytes) -> None:
+        self.notes = self.notes[1 - _MOST_NOTES :] + [entry]
+
+    def is_saved(self) -> bool:
+        return not (self.unsaved or self.notes or (self.gauge and self.gauge.urgent))
+
+    def mark_saved(self) -> None:
+        self.unsaved, self.notes = {}, []
+        if self.gauge:
+            self.gauge.mark_saved()
+
+    def _touch(self, grant: Grant, whole: bool) -> None:
+        self.mark(grant.task.id, whole)
+        if whole and self.gauge:
+            self.gauge.changed = True
+
+    def _remove(self, id: str) -> None:
+        grant = self.grants.get(id)
+        if grant is not None:
+            id = grant.task.id
+            self.table.remove(grant)
+            self.table.started.discard(id)
+            self.size -= self.cost(grant)
+            self.agenda.remove(id)
+            self.unseated.discard(id)
+            self._touch(grant, True)
+            execution = self.executions.pop(id, None)
+            for device in grant.model.devices if execution else ():
+                if self.owners.get(device) is execution:
+                    del self.owners[device]
 
 
-def _ended(report: bytes) -> str:
-    """The id in a task's last report. The report goes into telemetry as it is, so it must be sound."""
-    reader = Reader(report)
-    id, _, state = reader.take(messages.TASK_LAYOUT)[:3]
-    reader.end()
-    require_integer(state, messages.DONE, messages.UNSAFE, "a final state")
-    return str(id)
+class _Done:
+    """The names of forerunners that are done. One may be forgotten while its followers still wait."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def __contains__(self, name: object) -> bool:
+        ledger, name = self._ledger, str(name)
+        if name in ledger.history.reports:
+            return ledger.history.state(name) == messages.DONE
+        if name in ledger.grants or ledger.table.chosen(name):
+            return False
+        for id in ledger.table.followers(Task(name, "", {})):
+            return id not in ledger.doomed
+        return False
 
 
-def _receipt(key: bytes, reason: int = reasons.OK) -> bytes:
-    return pack("By", _RECEIPT, key + pack("B", reason))
+def dropped_report(loss: "Loss", model: str) -> bytes:
+    return pack(messages.TASK_LAYOUT, loss[0].id, model, messages.DROPPED, loss[1], 0, loss[2])
 
 
-def _plan(data: bytes, grant: Grant) -> bytes:
-    return pack("Bysn", _PLAN, data, grant.model.name, grant.times)
-
-
-def _progress(run: Run, reason: int) -> bytes:
-    done = run.done.to_bytes((len(run.times) + 7) // 8, "big")
-    fields = (run.task.id, run.sending, reason, run.culprit, run.tries, run.repeats, run.unsafe, done)
-    return pack("By", _PROGRESS, pack("sHBHBHBy", *fields))
+def _report(id: str, execution: Execution, state: int) -> bytes:
+    grant, abort = execution.grant, execution.abort
+    if abort is None or state == messages.DONE:
+        return pack(messages.TASK_LAYOUT, id, grant.model.name, state, 0, abort.repeats if abort else 0, "")
+    note = "" if abort.culprit == NONE else grant.base.instructions[grant.origin(abort.culprit)[1]].name
+    return pack(messages.TASK_LAYOUT, id, grant.model.name, state, abort.reason, abort.repeats, note)

@@ -1,4 +1,4 @@
-"""Ties the parts together, keeps the time, and shares it out among them."""
+"""Ties the parts together, and shares out each step among them."""
 
 from flight import reasons
 from flight.journal.log import Journal
@@ -7,29 +7,30 @@ from flight.link import messages
 from flight.link.channel import Channel
 from flight.link.fields import pack
 from flight.refusal import Refusal, require_integer
+from flight.service import entries
+from flight.service.abort import LONG_AGO
 from flight.service.dispatcher import Dispatcher
 from flight.service.ledger import Ledger
-from flight.service.run import AT_ONCE
+from flight.service.recorder import Recorder
+from flight.service.recovery import follow_step, recover
 from flight.service.telecommands import Telecommands
+from flight.service.timekeeper import Timekeeper
+from flight.service.upkeep import Upkeep
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from flight.service.ports import Clock, Link, Sink, Storage
 
-_ANSWERS = 16  # packets in one step
 _POLL_US = 10000  # while the link has a backlog
-_CHORE_US = 1000000  # the calm that a compaction asks for, and the pause after one that failed
-_JITTER_US = 2000  # two clocks may differ by this much without a step
+_DOUBT_US = 1000000  # between two records of a clock that keeps jumping
 
 
 class Service:
     """Recovers what the journal holds; then call `step`. flight/service/ports.py describes the first four.
 
-    `capacity` is the most tasks in the table. A telecommand waits while a command is due within
-    `quiet_us`, so that a slow solve does not make it late. `engine` and `cap` are as for `Solver`.
-    Raises `Refusal` if the storage cannot be read, or holds a journal of a later release.
+    `capacity` is the most tasks in the table. A telecommand other than a cancel waits while a command
+    is due within `quiet_us`, so that a slow computer does not make it late. `engine` and `cap` are as
+    for `Solver`. Raises `Refusal` if the storage cannot be read, or holds a journal of a later release.
     """
 
     def __init__(
@@ -52,90 +53,91 @@ class Service:
         require_integer(storage.size, 1024, 1 << 29, "the size of a bank")
         if engine not in (None, "native", "python"):
             raise Refusal(reasons.BAD_VALUE, "the engine is %r, not 'native' or 'python'" % engine)
-        self._clock = clock
-        self._offset = clock.time() - clock.monotonic()
-        self._quiet_us = quiet_us
-        now = self._now
+        self._doubted_at = LONG_AGO
+        time = self._time = Timekeeper(clock)
         try:
-            ledger = self._ledger = Ledger(Journal(storage), now, max(capacity, 32), engine, cap)
+            journal = Journal(storage)
+            ledger = self._ledger = Ledger(max(capacity, 32), engine, cap, lambda grant: entries.cost(journal, grant))
+            written = entries.replay(ledger, journal)
         except OSError as error:
             raise Refusal(reasons.STORAGE_FAILED, "the journal cannot be read: %s" % error)
-        self._channel = Channel(link, apid, now)
-        self._dispatcher = Dispatcher(ledger, self._channel, sink, now)
-        self._telecommands = Telecommands(ledger, self._channel, now, capacity)
-        self._answer: Iterator[tuple[int, bytes, int, int]] | None = None
-        self._due: int | None = AT_ONCE
-        self._chore_at = AT_ONCE
-        self._health = ledger.health()
-        self._channel.send(messages.BOOTED, pack(messages.BOOTED_LAYOUT, self._health, min(len(ledger.runs), 0xFFFF)))
-        back = now() - ledger.written
-        self._dispatcher.recover(back if back < -self._least_step() else 0)
+        channel = self._channel = Channel(link, apid, time.now)
+        recorder = self._recorder = Recorder(journal, ledger, channel, time.now, clock.monotonic)
+        upkeep = self._upkeep = Upkeep(ledger, self._ticks, time.unproven_us)
+        self._dispatcher = Dispatcher(ledger, recorder, upkeep, channel, sink, self._ticks)
+        self._telecommands = Telecommands(ledger, recorder, upkeep, channel, time.now, capacity, quiet_us)
+        channel.send(messages.BOOTED, pack(messages.BOOTED_LAYOUT, recorder.health(), min(len(ledger.grants), 0xFFFF)))
+        recover(ledger, recorder, self._dispatcher, time.now(), written)
 
     def step(self) -> "int | None":
         """Do a bounded amount of what is due, and never wait.
 
         Returns the microseconds until there is more to do, or None if only the link can bring any.
         """
+        channel, recorder, telecommands = self._channel, self._recorder, self._telecommands
         self._follow_clock()
-        if self._due is not None and self._due <= self._now():
-            self._due = self._dispatcher.dispatch()
-        self._channel.flush()
-        if self._calm(self._quiet_us) and self._serve():
-            self._due = AT_ONCE
-        self._keep_journal()
-        now = self._now()
-        times = [] if self._due is None else [self._due]
-        if self._channel.backlog:
-            times.append(now + _POLL_US)
-        if self._ledger.failing:
-            times.append(self._chore_at)
-        return max(min(times) - now, 0) if times else None
+        channel.flush()
+        heard = channel.listen()
+        cancels = telecommands.cancel()
+        if self._ledger.doomed:
+            self._upkeep.work()
+        # Each step does one kind of work, so that its longest is that of the longest kind.
+        worked = self._dispatcher.dispatch()
+        if not worked and self._upkeep.wait_us() == 0:
+            self._upkeep.work()
+            worked = self._upkeep.is_busy()
+        if not worked and self._calm(0):
+            worked = telecommands.work(self._calm)
+        watch = self._watch_levels()
+        recorder.keep_up()
+        telecommands.answer_cancels(cancels)
+        chore = recorder.chore(self._calm)
+        if heard or worked:
+            return 0
+        waits = [chore, watch, self._upkeep.wait_us(), self._until_due(), self._time.wait_us()]
+        waits += [_POLL_US if channel.backlog else None, _DOUBT_US if self._ledger.doubt else None]
+        known = [wait for wait in waits if wait is not None]
+        return max(min(known), 0) if known else None
 
-    def _now(self) -> int:
-        """The mission clock as it was last followed, carried on by the monotonic one."""
-        return self._clock.monotonic() + self._offset
+    def set_level(self, name: str, value: int) -> None:
+        """Take a reading: the "battery" holds `value` millijoules now, or a store that many of its units.
+
+        The next steps move, drop or abort tasks until the limits hold. Raises `Refusal` for a name
+        that the mission lacks or a value outside the capacity.
+        """
+        self._ledger.require_gauge().set_level(name, value, self._ticks())
+        self._recorder.keep_up()
+
+    def check(self) -> None:
+        """Raise `Refusal` unless the table and all that follows from it agree. It takes time: it is for tests."""
+        from flight.service.invariants import check
+
+        check(self._ledger, self._recorder, self._upkeep)
+
+    def _ticks(self) -> int:
+        return self._time.now() // self._ledger.tick_us
+
+    def _until_due(self) -> "int | None":
+        time = self._ledger.agenda.soonest()
+        return None if time is None else time * self._ledger.tick_us - self._time.now()
 
     def _calm(self, span_us: int) -> bool:
-        return self._due is None or self._due - self._now() > span_us
+        wait = self._until_due()
+        return wait is None or wait > span_us
 
-    def _least_step(self) -> int:
-        return max(self._ledger.tolerance * self._ledger.tick_us, _JITTER_US)
+    def _watch_levels(self) -> "int | None":
+        gauge = self._ledger.gauge
+        time = gauge.watch(self._ticks()) if gauge and self._upkeep.is_settled() else None
+        return None if time is None else time * self._ledger.tick_us - self._time.now()
 
     def _follow_clock(self) -> None:
-        """Drift within the tolerance is taken up between tasks, where it changes no gap. More is a step."""
-        before, time, after = self._now(), self._clock.time(), self._now()
-        change = time - min(max(time, before), after)  # The loop may have been held up between the readings.
-        if abs(change) > self._least_step():
-            self._offset += change
-            self._dispatcher.clock_stepped(change)
-            self._due = self._chore_at = AT_ONCE
-        elif change and not any(run.started() for run in self._ledger.runs.values()):
-            self._offset += change
-
-    def _serve(self) -> bool:
-        """Go on with an answer, or begin the next. Tells whether anything was done."""
-        channel = self._channel
-        if not channel.ready():
-            return False
-        if self._answer is None:
-            packet = channel.receive()
-            if not packet:
-                return packet is not None
-            self._answer = self._telecommands.answer(packet)
-        for count, telemetry in enumerate(self._answer):
-            channel.send(*telemetry)
-            if count + 1 == _ANSWERS or not channel.ready():
-                return True
-        self._answer = None
-        return True
-
-    def _keep_journal(self) -> None:
-        """Compact ahead of need, while that makes no command late; and keep trying a storage that failed."""
-        ledger, journal = self._ledger, self._ledger.journal
-        wanted = journal.stale or journal.used > journal.size // 4 * 3
-        if wanted and self._now() >= self._chore_at and (ledger.failing or self._calm(_CHORE_US)):
-            ledger.compact()
-            self._chore_at = self._now() + _CHORE_US
-        if ledger.health() != self._health:
-            self._health = ledger.health()
-            self._channel.send(messages.JOURNAL_CHANGED, pack(messages.JOURNAL_CHANGED_LAYOUT, self._health))
+        """A jump that is still in doubt is recorded too, since a reset could not otherwise tell it from downtime."""
+        ledger, time = self._ledger, self._time
+        running = bool(ledger.image and ledger.table.started)
+        step_us = time.follow(ledger.tolerance * ledger.tick_us, not running)
+        if step_us:
+            follow_step(ledger, step_us, self._ticks())
+        doubt = time.doubt if ledger.grants else 0
+        if step_us or (doubt != ledger.doubt and (not ledger.doubt or time.now() - self._doubted_at >= _DOUBT_US)):
+            ledger.doubt, self._doubted_at = doubt, time.now()
+            ledger.note(entries.doubt(doubt))

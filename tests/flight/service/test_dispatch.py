@@ -2,7 +2,7 @@
 
 import pytest
 
-from flight import Edge, Instruction, Model, reasons
+from flight import Edge, Instruction, Mission, Model, reasons
 from flight.limits import LIMIT
 from flight.planning import Planner, Task
 from tests.flight.builders import pulse, switched
@@ -98,9 +98,9 @@ def test_a_pin_missed_through_a_slow_record_is_reported():
 
 
 @pytest.mark.parametrize(("stall", "end"), [(2000, DONE), (3000, ("aborted", reasons.LATE))])
-def test_a_late_task_stays_out_of_the_next_hold(stall, end):
+def test_a_late_task_stays_out_of_the_hold_of_a_higher_one_that_cannot_move(stall, end):
     bench = running(500)
-    bench.submit(shot("b", 17_000))
+    bench.submit(shot("b", 17_000, priority=1))
     bench.stall(stall)
     assert bench.end("a") == end
     assert bench.end("b") == DONE
@@ -139,9 +139,9 @@ def test_a_task_that_missed_its_start_moves_to_another_gap_or_is_dropped():
 @pytest.mark.parametrize(
     ("time", "rest"),
     [
-        (500, [("standby", 500), ("camera_off", 3500)]),
-        (5000, [("standby", 5000), ("camera_off", 8000), ("disk_off", 8500)]),
-        (12_200, [("standby", 13_000), ("camera_off", 16_000), ("disk_off", 16_500)]),
+        (500, [("camera_off", 500)]),
+        (5000, [("camera_off", 5000), ("disk_off", 5500)]),
+        (13_200, [("camera_off", 16_000), ("disk_off", 16_500)]),
         (16_200, [("disk_off", 16_500)]),
     ],
 )
@@ -182,7 +182,7 @@ def test_a_failed_switch_on_is_shut_down_too(raises):
     bench.rig.fail_commands(1)
     report = bench.wait_for("a")
     assert (report.state, report.reason, report.note) == ("aborted", reasons.COMMAND_FAILED, "disk_on")
-    assert bench.got() == [*PLAN[:2], ("standby", 1000), ("camera_off", 4000), ("disk_off", 4500)]
+    assert bench.got() == [*PLAN[:2], ("camera_off", 1000), ("disk_off", 1500)]
 
 
 def test_a_shutdown_that_keeps_failing_is_reported_and_the_others_still_run():
@@ -203,6 +203,7 @@ def test_a_real_gap_survives_a_clock_step_which_is_reported(step, reset):
     bench.until(500)
     bench.step_clock(step)
     if reset:
+        bench.until(1600)
         bench.reset()
     assert bench.end("t") == DONE
     assert bench.got() == [("c0", 0), ("c1", 5000)]
@@ -253,8 +254,8 @@ def test_a_release_goes_first_even_where_the_taker_started_sooner():
         "long", [Instruction("early", 9), *switched("x")], [Edge("early", "x_on", 9, 9), Edge("x_on", "x_off")]
     )
     tasks = [Task("a", "long", {"early": (T0, T0)}), Task("b", "short", {"x_off": (T0 + 9, T0 + 9)})]
-    bench = Bench([long, pulse("short", "x", 4, 4)])
-    planner = Planner(bench.rig.service._ledger.planner().mission)
+    models = [long, pulse("short", "x", 4, 4)]
+    bench, planner = Bench(models), Planner(Mission(models))
     for task in tasks:
         bench.submit(task)
         planner.admit(task)

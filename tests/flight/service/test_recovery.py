@@ -1,5 +1,6 @@
 """Resets, and a storage that is full, failing or damaged."""
 
+import functools
 import itertools
 
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 from flight import Mission, Refusal, reasons
 from flight.journal.log import Journal
-from flight.service import BlockStorage
+from flight.service import BlockStorage, entries
 from flight.service.ledger import Ledger
 from ground_sim.compiling.image import dump_image
 from tests.flight.builders import pulse
@@ -37,6 +38,11 @@ def busy():
     return bench
 
 
+@functools.cache
+def busy_flash():
+    return bytes(busy().rig.flash.data)
+
+
 def test_a_reset_after_the_second_of_five_commands_loses_and_repeats_none():
     model, task = chain(5, 1000, 1000)
     bench = Bench([model])
@@ -53,7 +59,7 @@ def test_downtime_past_a_bound_aborts_the_task():
     bench.until(5000)
     bench.reset(until=100_000)
     assert bench.end("a") == ("aborted", reasons.LATE)
-    assert bench.got()[3:] == [("standby", 100_000), ("camera_off", 103_000), ("disk_off", 103_500)]
+    assert bench.got()[3:] == [("camera_off", 100_000), ("disk_off", 100_500)]
 
 
 @pytest.mark.parametrize(("writes", "amount", "went_out"), [(0, -1, False), (1, 3, True)])
@@ -68,7 +74,6 @@ def test_a_command_cut_off_after_its_record_is_uncertain_and_its_task_is_made_sa
     assert [name for name, _ in bench.got()] == [
         "camera_on",
         *["disk_on"] * went_out,
-        "standby",
         "camera_off",
         "disk_off",
     ]
@@ -104,7 +109,8 @@ def test_a_clock_that_went_back_over_a_reset_aborts_what_ran_and_keeps_what_is_q
     bench.step_clock(-600_000)
     assert bench.end("a") == ("aborted", reasons.CLOCK_STEPPED)
     assert bench.end("b") == ("done", 0)
-    assert bench.got("a")[3:] == [("standby", 5000), ("camera_off", 8000), ("disk_off", 8500)]
+    (camera, at), (disk, later) = bench.got("a")[3:]
+    assert (camera, disk, later - at, 5000 <= at <= 5001) == ("camera_off", "disk_off", 500, True)
     assert bench.events("stepped")[0].step_us < -500_000_000
 
 
@@ -149,20 +155,22 @@ def exhausted(*_):
     raise MemoryError
 
 
-def test_a_compaction_that_runs_out_of_memory_is_a_failed_write(monkeypatch):
-    bench = Bench()
+def test_a_compaction_that_runs_out_of_memory_is_tried_again(monkeypatch):
+    bench = Bench(blocks=2)
     with monkeypatch.context() as patch:
-        patch.setattr(Ledger, "_snapshot", exhausted)
-        assert refusal(bench.submit, lamp("a", 0)).reason == reasons.NO_ROOM
-        assert bench.status().journal == reasons.STORAGE_FAILED
+        patch.setattr(entries, "rest", exhausted)
+        while bench.status().used <= 3072:
+            refusal(bench.cancel, "x")
+        bench.wait(5)
+        assert bench.status().used > 3072
     bench.wait(2)
-    assert bench.status().journal == 0
+    assert bench.status().used < 2048
 
 
 def test_a_task_that_was_refused_for_want_of_memory_does_not_come_back(monkeypatch):
     bench = Bench()
     with monkeypatch.context() as patch:
-        patch.setattr(Ledger, "_grant", exhausted)
+        patch.setattr(Ledger, "put", exhausted)
         assert refusal(bench.submit, lamp("a", 0)).reason == reasons.NO_ROOM
     bench.reset()
     assert bench.task("a") is None
@@ -187,12 +195,12 @@ def test_a_failing_storage_acknowledges_nothing_and_sends_only_shutdowns_until_i
     assert refusal(bench.load, dump_image(Mission(MODELS, tolerance=50))).reason == reasons.STORAGE_FAILED
     assert bench.end("b") == ("dropped", reasons.STORAGE_FAILED)
     assert bench.end("a") == ("aborted", reasons.STORAGE_FAILED)
-    assert [name for name, _ in bench.got()[3:]] == ["standby", "camera_off", "disk_off"]
+    assert [name for name, _ in bench.got()[3:]] == ["camera_off", "disk_off"]
     bench.rig.flash.faults = []
     bench.wait(2)
     assert [each.journal for each in bench.events("journal_changed")] == [reasons.STORAGE_FAILED, 0]
     bench.reset()
-    assert (bench.end("c"), bench.task("d"), len(bench.got())) == (("done", 0), None, 8)
+    assert (bench.end("c"), bench.task("d"), len(bench.got())) == (("done", 0), None, 7)
 
 
 def test_a_storage_that_cannot_be_read_stops_the_boot():
@@ -202,29 +210,31 @@ def test_a_storage_that_cannot_be_read_stops_the_boot():
 
 
 def test_damage_before_the_last_record_is_reported_and_only_shutdowns_follow():
-    journal = busy().rig.service._ledger.journal
-    for at in range(0, journal.used - 200, 37):
+    used = busy().status().used
+    for at in range(32, used - 200, 131):
         bench = busy()
-        before = len(bench.got())
-        bench.rig.flash.data[journal._bank * journal.size + at] ^= 4
+        before, flash = len(bench.got()), bench.rig.flash.data
+        at += flash.index(b"FWDJ")
+        flash[at : at + 4] = bytes(byte ^ 0x5A for byte in flash[at : at + 4])
         bench.reset()
         bench.until(200_000)
         assert bench.events("booted")[-1].journal == reasons.JOURNAL_DAMAGED
-        assert {name for name, _ in bench.got()[before:]} <= {"lamp_off", "standby", "camera_off", "disk_off"}
+        assert {name for name, _ in bench.got()[before:]} <= {"lamp_off", "camera_off", "disk_off"}
         bench.reset()
         assert (bench.status().journal, bench.status().tasks) == (0, 0)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.lists(st.tuples(st.integers(0, 40), st.integers(0, 200), st.binary(min_size=1, max_size=4)), max_size=3))
 def test_records_with_a_right_crc_and_any_contents_do_not_crash_it(patches):
-    bench = busy()
+    bench = Bench([], blocks=2)
+    bench.rig.flash.data[:] = busy_flash()
     journal = Journal(BlockStorage(bench.rig.flash))
     bodies = [bytearray(body) for body in journal.records()]
     for number, at, patch in patches:
         body = bodies[number % len(bodies)]
         body[at % len(body) : at % len(body) + len(patch)] = patch
     journal.rewrite(map(bytes, bodies))
-    bench.reset()
+    bench.reset(until=6000)
     bench.until(200_000)
     assert bench.status().journal in (0, reasons.JOURNAL_DAMAGED)

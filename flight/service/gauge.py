@@ -1,0 +1,348 @@
+"""Conditions and levels on board. Only a mission with levels, or a condition, loads this.
+
+The past is folded away, so that memory and journal stay bounded: each level has an exact amount at
+one time, the origin. What is not yet wholly behind that is pending: conditions, and the grants that
+have ended, whose use must stay counted.
+"""
+
+from flight import reasons
+from flight.link import messages
+from flight.link.fields import Reader, pack, pack_rows, unpack
+from flight.planning import Condition, Grant
+from flight.planning.condition import validate
+from flight.planning.holds import BLOCK
+from flight.refusal import Refusal, require_integer
+from flight.service import entries
+from flight.service.answers import fitted
+from flight.service.changes import keep
+from flight.service.entries import CONDITION
+from flight.service.execution import Execution
+from flight.service.ledger import Ledger
+from flight.service.replanning import abort
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from flight.mission import Mission
+    from flight.planning.levels import Levels
+    from flight.service.recorder import Recorder
+
+_SPENT, _FOLD, _CLEAR = CONDITION + 1, CONDITION + 2, CONDITION + 3  # kinds of entry
+_AMOUNT = 16  # bytes
+_MOST_UNSAVED = 32  # entries; the whole state then takes their place
+_MOST_TIME = (1 << 62) - 1
+_REBUILT = 2  # grants in one slice
+
+
+class Gauge:
+    """While the levels are built again, after a boot or a long step back, the table has none and `stale` is set.
+
+    changed  shedding has to look at the levels again
+    unsaved  entries for the next record; `urgent` if they are worth a record of their own
+    """
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.changed = self.urgent = self.stale = False
+        self.unsaved: list[bytes] = []
+        self._ledger = ledger
+        self._mission = ledger.planner.mission
+        self._count = len(ledger.table.levels.each) if ledger.table.levels else 0  # of levels
+        self._fold = b""  # the data of the last fold's entry
+        self._pending: list[tuple[int, int, bytes]] = []  # each with its last time, its kind of entry and its data
+        self._past: set[str] = set()  # levels that were reported as past their limits
+        self._warned: set[str] = set()  # levels that were reported as bound to pass them
+        self._watched: tuple[object, int | None] = (None, None)  # the courses as last seen, and when to look again
+
+    def count(self, now: int) -> int:
+        """The conditions that are not yet over."""
+        return sum([kind == CONDITION and end > now for end, kind, _ in self._pending])
+
+    def size(self) -> int:
+        return sum([len(data) + 5 for _, _, data in self._pending]) + len(self._fold) + 10
+
+    def report(self, now: int) -> "list[tuple[int, bytes]]":
+        levels = self._ledger.table.levels
+        names = [level.name for level in levels.each if level.name != "peak"] if levels else []
+        return [
+            (messages.LEVEL, pack(messages.LEVEL_LAYOUT, name, levels.value(name, now))) for name in names if levels
+        ]
+
+    def carried_over(self, mission: "Mission", now: int) -> "list[bytes]":
+        """The present levels and the conditions ahead, as far as another mission has a use for them."""
+        levels, before = self._ledger.table.levels, self._mission.tick_us
+        conditions = [self._condition(data) for last, kind, data in self._pending if kind == CONDITION and last > now]
+        for level in levels.each if levels and any(course.root for course in levels.courses) else ():
+            if levels and level.name != "peak":
+                conditions.append(Condition("level", level.name, now, now, levels.value(level.name, now)))
+        kept = []
+        for each in conditions:
+            each.start, each.end = [time * before // mission.tick_us for time in (each.start, _last_time(each))]
+            try:
+                validate(each, mission)
+            except Refusal:
+                continue
+            kept.append(_condition_data(each))
+        return kept
+
+    def blocks(self, execution: Execution, grant: Grant, now: int) -> bool:
+        """Whether a block that is not over falls in a hold that is not, if an execution has the times of `grant`."""
+        for device in grant.devices():
+            hold = grant.hold(device) + ("",)
+            for block in self._ledger.table.blocks.overlapping(device, hold) if execution.needs(device) else ():
+                if block[1] > now:
+                    return True
+        return False
+
+    # What comes in.
+
+    def add_conditions(
+        self, data: bytes, key: bytes, recorder: "Recorder", now: "Callable[[], int]"
+    ) -> "Iterator[None]":
+        """All or none. One that is here already is not added again, so a sheet may be sent twice."""
+        reader, new = Reader(data), []
+        for row in reader.rows(messages.CONDITION_LAYOUT):
+            each = pack(messages.CONDITION_LAYOUT, *row)
+            condition = self._condition(each)
+            if (_last_time(condition), CONDITION, each) not in self._pending and each not in new:
+                new.append(each)
+        reader.end()
+        ahead = sum([_last_time(self._condition(each)) > now() for each in new])
+        if self.count(now()) + ahead > messages.MAX_CONDITIONS or len(self._pending) > 2 * messages.MAX_CONDITIONS:
+            raise Refusal(reasons.TABLE_FULL, "the board holds no more than %d conditions" % messages.MAX_CONDITIONS)
+        record = b"".join([entries.entry(CONDITION, each) for each in new])
+        recorder.require_room(self._ledger.fixed_size() + len(record))
+        yield from recorder.make_room(len(record) + 64)
+        recorder.commit(record, key)
+        for each in new:
+            self.apply(CONDITION, each)
+        yield None
+
+    def set_level(self, name: str, value: int, now: int) -> None:
+        reading = Condition("level", name, now, None, value)
+        validate(reading, self._mission)
+        self._note(CONDITION, _condition_data(reading))
+
+    def keep_use_of(self, grant: Grant) -> None:
+        """A grant has ended and left the table, but what it used stays used."""
+        if self._count:
+            self._note(_SPENT, pack("y", entries.mask(grant.skipped, len(grant.times))) + entries.plan(grant), grant)
+
+    def follow_step(self, before: int, now: int) -> None:
+        """The clock has stepped between two times, and the levels are what they were."""
+        levels = self._ledger.table.levels
+        if levels and (levels.origin is not None or any(course.root for course in levels.courses)):
+            amounts = levels.amounts(max(before, levels.origin or before))
+            spent = [each for each in self._pending if each[1] == _SPENT or each[0] <= before]
+            self._pending = [each for each in self._pending if each not in spent]
+            self._fold = _fold_data(now, amounts)
+            self.unsaved, self.urgent = self.snapshot(), True
+            self.suspend()
+
+    # The journal.
+
+    def apply(self, kind: int, data: bytes, grant: "Grant | None" = None) -> None:
+        """Take in an entry. Raises `Refusal` if it makes no sense."""
+        if kind == _CLEAR:
+            self._pending, self._fold = [], b""
+        elif kind == _FOLD:
+            origin = self._read_fold(data)[0]
+            self._fold, self._pending = data, [each for each in self._pending if each[0] > origin]
+        elif kind in (CONDITION, _SPENT):
+            last = _last_time(self._condition(data)) if kind == CONDITION else max((grant or self._spent(data)).times)
+            self._pending.append((last, kind, data))
+            if not self.stale:
+                self._impose_on(self._ledger.table.levels, kind, data, grant)
+        else:
+            raise Refusal(reasons.MALFORMED, "unknown entry")
+        self.changed = self.changed or kind != _FOLD
+
+    def snapshot(self) -> "list[bytes]":
+        head = [entries.entry(_CLEAR, b"")] + ([entries.entry(_FOLD, self._fold)] if self._fold else [])
+        return head + [entries.entry(kind, data) for _, kind, data in self._pending]
+
+    def mark_saved(self) -> None:
+        self.unsaved, self.urgent = [], False
+
+    def suspend(self) -> None:
+        self.stale, self._ledger.table.levels = True, None
+
+    # Jobs for upkeep.
+
+    def rebuild(self) -> "Iterator[None]":
+        """Make the levels and the blocks from the fold, the table and what is pending."""
+        table = self._ledger.table
+        fold, levels = self._fold, None
+        counted: dict[str, Grant] = {}
+        if self._count:
+            from flight.planning.levels import Levels
+
+            levels = Levels(self._mission)
+            if fold:
+                levels.fold(*self._read_fold(fold))
+            for count, grant in enumerate(list(table.grants.values()), 1):
+                if grant.task.id not in counted:
+                    counted[grant.task.id] = grant
+                    levels.add(grant)
+                if not count % _REBUILT:
+                    yield None
+        imposed = 0
+        while imposed < len(self._pending) and fold is self._fold:
+            self._impose_on(levels, *self._pending[imposed][1:])
+            imposed += 1
+            yield None
+        if fold is not self._fold:  # The clock has stepped again.
+            return
+        if levels:
+            for grant in [each for id, each in counted.items() if table.grants.get(id) is not each]:
+                levels.remove(grant)
+            for grant in [
+                each
+                for id, each in table.grants.items()
+                if counted.get(each.task.id) is not each and id == each.task.id
+            ]:
+                levels.add(grant)
+        table.levels, self.stale, self.changed = levels, False, True
+
+    def shed(self, now: "Callable[[], int]") -> "Iterator[None]":
+        """Move, drop or abort tasks until the limits hold. Report a level that will pass its limit all the same."""
+        ledger, self.changed = self._ledger, False
+        levels, time = ledger.table.levels, now()
+        if not levels or all(
+            course.first_above(level.limit, 2 * time) is None for level, course in zip(levels.each, levels.courses)
+        ):
+            self._warned = set()
+            return
+        from flight.planning.shedding import ABORT, FORCED, HOLDS, Shedding
+
+        shedding = Shedding(ledger.planner.placer)
+        forced: set[str] = set()
+        while ledger.table.levels:
+            trial = ledger.table.trial()
+            outcome = yield from shedding.mend(trial, now())
+            breach, culprit = shedding.breach, shedding.culprit
+            if outcome == HOLDS or breach is None:
+                self._warned = forced
+                return
+            if outcome == FORCED:
+                if breach.level not in forced and breach.level not in self._warned:
+                    self._tell(breach.level, breach.time, breach.excess)
+                forced.add(breach.level)
+            elif outcome == ABORT:
+                if culprit and ledger.grants.get(culprit.task.id) is culprit and not self.changed:
+                    abort(ledger, ledger.execution(culprit), now(), reasons.SHED)
+            elif not self.changed:
+                yield from keep(ledger, trial, reasons.SHED, False)
+            self.changed = False
+            yield None
+
+    def watch(self, now: int) -> "int | None":
+        """Fold the past, and report each level that has passed its limit. Returns when to look again.
+
+        Every grant must be at the times at which it will run.
+        """
+        ledger = self._ledger
+        soonest = ledger.agenda.soonest()
+        origin = min(now, now if soonest is None else soonest) - ledger.tolerance - 1
+        levels = ledger.table.levels
+        if soonest is not None and soonest <= now:
+            return None
+        if any(each[0] <= origin for each in self._pending):
+            self._fold_at(origin)
+        if levels and (levels.courses is not self._watched[0] or (self._watched[1] or _MOST_TIME) <= now):
+            self._watched = levels.courses, self._look(levels, now)
+        return self._watched[1] if levels else None
+
+    def _look(self, levels: "Levels", now: int) -> "int | None":
+        times = []
+        for level, course in zip(levels.each, levels.courses):
+            excess = course.at(2 * now + 1)[0] - level.limit
+            if excess <= 0:
+                self._past.discard(level.name)
+            elif level.name not in self._past:
+                self._past.add(level.name)
+                self._tell(level.name, now, -(-excess // level.unit))
+            crossing = level.crossing(course, now) if course.root and course.root[0] <= now else None
+            times += [course.next_point(now), crossing and max(crossing, now + 1)]
+        known = [min(time, _MOST_TIME) for time in times if time is not None]
+        return min(known) if known else None
+
+    def _fold_at(self, origin: int) -> None:
+        table = self._ledger.table
+        levels = table.levels
+        if self._fold:
+            origin = max(origin, self._read_fold(self._fold)[0])
+        for last, kind, data in self._pending:
+            if last <= origin and kind == CONDITION:
+                condition = self._condition(data)
+                if condition.kind == "block":
+                    table.blocks.remove(condition.name or "", (condition.start, last, BLOCK))
+        amounts = levels.amounts(origin) if levels else []
+        if levels:
+            levels.fold(origin, amounts)
+        urgent = self.urgent
+        self._note(_FOLD, _fold_data(origin, amounts))
+        self.urgent = urgent  # The journal is right without it.
+
+    def _note(self, kind: int, data: bytes, grant: "Grant | None" = None) -> None:
+        self.apply(kind, data, grant)
+        self.unsaved.append(entries.entry(kind, data))
+        self.urgent = True
+        if len(self.unsaved) > len(self._pending) + _MOST_UNSAVED:
+            self.unsaved = self.snapshot()
+
+    def _impose_on(self, levels: "Levels | None", kind: int, data: bytes, grant: "Grant | None" = None) -> None:
+        table = self._ledger.table
+        if kind == _SPENT:
+            if levels:
+                levels.courses = levels.try_with(levels.courses, grant or self._spent(data))[1]
+            return
+        condition = self._condition(data)
+        if levels:
+            levels.add_condition(condition)
+        if condition.kind == "block":
+            device, hold = condition.name or "", (condition.start, _last_time(condition), BLOCK)
+            table.blocks.remove(device, hold)  # It is there already if only the levels are built again.
+            table.blocks.add(device, hold)
+            for _, _, id in table.holds.overlapping(device, hold):
+                self._ledger.pushing.add(id, reasons.DEVICE_HELD)
+
+    def _condition(self, data: bytes) -> Condition:
+        kind, name, start, end, value = unpack(messages.CONDITION_LAYOUT, data)
+        require_integer(kind, 0, len(messages.CONDITION_KINDS) - 1, "the kind of a condition")
+        condition = Condition(messages.CONDITION_KINDS[kind], name or None, start, end, None if value == -1 else value)
+        validate(condition, self._mission)
+        return condition
+
+    def _spent(self, data: bytes) -> Grant:
+        reader = Reader(data)
+        skipped, kind, tasks = reader.take("yBy")
+        grant = entries.read_grant(self._ledger, kind, tasks, reader)
+        grant.skipped = int.from_bytes(skipped, "big") & (1 << len(grant.times)) - 1
+        return grant
+
+    def _read_fold(self, data: bytes) -> "tuple[int, list[int]]":
+        reader = Reader(data)
+        origin, amounts = reader.take("q")[0], [int.from_bytes(row[0], "big") for row in reader.rows("y")]
+        require_integer(origin, -_MOST_TIME, _MOST_TIME, "a time")
+        if len(amounts) != self._count or any(amount >> 6 * _AMOUNT for amount in amounts):
+            raise Refusal(reasons.MALFORMED, "the amounts do not fit the levels")
+        return origin, amounts
+
+    def _tell(self, name: str, time: int, excess: int) -> None:
+        self._ledger.news.append(
+            (messages.LEVEL_PASSED, pack(messages.LEVEL_PASSED_LAYOUT, name, time, fitted(excess)))
+        )
+
+
+def _last_time(condition: Condition) -> int:
+    return condition.start if condition.kind == "level" or condition.end is None else condition.end
+
+
+def _condition_data(condition: Condition) -> bytes:
+    kind, value = messages.CONDITION_KINDS.index(condition.kind), -1 if condition.value is None else condition.value
+    return pack(messages.CONDITION_LAYOUT, kind, condition.name or "", condition.start, _last_time(condition), value)
+
+
+def _fold_data(origin: int, amounts: "list[int]") -> bytes:
+    return pack("q", origin) + pack_rows("y", [(amount.to_bytes(_AMOUNT, "big"),) for amount in amounts])
