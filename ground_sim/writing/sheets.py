@@ -57,6 +57,8 @@ def value_text(value: Value) -> str:
 def tasks_csv(tasks: Sequence[SourceTask], mission: SourceMission) -> str:
     """A task file with the columns that the tasks use. It leaves out a column whose name the mission has taken."""
     extra = extra_columns(mission)
+    if all(task.value == 1 for task in tasks):
+        extra = [column for column in extra if column != "value"]
     rows = [_task_cells(task, mission, extra) for task in tasks]
     header = list(dict.fromkeys(["id", "model", *(column for row in rows for column in row)]))
     return csv_text(header, ([row.get(column, "") for column in header] for row in rows))
@@ -71,7 +73,7 @@ def conditions_csv(conditions: Iterable[SourceCondition], mission: SourceMission
 def _task_cells(task: SourceTask, mission: SourceMission, extra: list[str]) -> dict[str, object]:
     kinds = mission.parameters(task.model)
     cells: dict[str, object] = {"id": task.id, "model": task.model, "priority": task.priority}
-    worth = None if task.value == 1 else _decimal(task.value)
+    worth = _decimal(task.value)
     given = {"value": worth, "one_of": task.one_of, "after_task": task.after, "admit_order": task.admit_order}
     cells |= {column: cell for column, cell in given.items() if cell is not None and column in extra}
     for name, value in task.values.items():
