@@ -139,7 +139,8 @@ class Track:
 
     def _turns(self, seconds: Floats | Times) -> Floats:
         """How far the Earth has turned, in radians. It turns so evenly that once an hour is often enough to ask."""
-        return np.interp(seconds, self._hours, self._hourly_turns)
+        turns: Floats = np.interp(seconds, self._hours, self._hourly_turns)
+        return turns
 
     def _in_view(self, site: Site) -> tuple[Indices, Floats, Floats]:
         """The seconds above the site's horizon; for each, the unit vector to the satellite and its elevation."""

@@ -290,6 +290,11 @@ def test_what_a_target_is_worth_and_when(tmp_path):
     assert targets(tmp_path, "value", "0").value == 0
 
 
+def test_the_header_may_be_a_comment(tmp_path):
+    [site] = sites(tmp_path, "# our stations\n# name, lat, lon\nnorth, 78, 15\n")
+    assert site[:3] == ("north", 78, 15)
+
+
 def test_a_parameter_keeps_its_column(tmp_path):
     site = targets(tmp_path, "value;once", "-3;7", ["value", "once"])
     assert (site.value, site.once, site.values) == (1, False, {"value": "-3", "once": "7"})
