@@ -29,6 +29,7 @@ _MOST_PASSES = limits.TASKS // 2  # Each may give an image and a playback.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s MISSION ELEMENTS [TARGETS [STATIONS]] [options]"
     options.add_mission(parser)
     parser.add_argument("elements", metavar="ELEMENTS", help="a TLE file, or an OMM as XML, KVN, CSV or JSON")
     sheet = "a sheet with name, latitude and longitude, or points as GeoJSON or KML"
