@@ -134,7 +134,7 @@ def test_no_pass_gives_an_empty_task_file():
 
 def test_data_that_would_be_lost_is_warned_of(folder):
     long = ("--set", "duration=10s", "--set", "downlink_duration=1h")
-    assert "task dubai-1: no station pass has room" in fwdag("passes", MISSION, TLE, "dubai.csv", STATIONS, *long).err
+    assert "task dubai-1.1: no station pass has room" in fwdag("passes", MISSION, TLE, "dubai.csv", STATIONS, *long).err
     assert fwdag("passes", MISSION, TLE, "dubai.csv", STATIONS, *long, "-o", "tasks.csv").status == 0
     assert {task["value"] for task in tasks().values()} == {"0"}
 
