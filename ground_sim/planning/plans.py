@@ -1,13 +1,13 @@
 """Plans tasks by calling `flight`, and has the checker judge the table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 from flight import Refusal, reasons
-from flight.planning import Command, Grant, Planner, Task
+from flight.planning import Grant, Planner
 from flight.planning.attempt import Attempt
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
@@ -16,7 +16,6 @@ from ground_sim.compiling.loading import LoadedMission
 from ground_sim.compiling.mission import limit_text
 from ground_sim.errors import BadInput, Problems
 from ground_sim.planning.grants import placed, table_rows
-from ground_sim.planning.grants import planner_of as planner_of
 from ground_sim.planning.order import admission_order
 from ground_sim.reading.limits import COMMANDS, YEARS
 from ground_sim.records import Row, SourceCondition, SourceTask
@@ -115,14 +114,6 @@ def judge(plan: Plan, tasks: list[SourceTask]) -> Verdict:
 def alternatives_of(tasks: Sequence[SourceTask], grants: Mapping[str, Grant]) -> dict[str, str]:
     met = {task.one_of: task.id for task in tasks if task.one_of is not None and task.id in grants}
     return {task.id: met[task.one_of] for task in tasks if task.one_of in met and task.id not in grants}
-
-
-def flight_task(mission: LoadedMission, task: SourceTask) -> Task:
-    return mission.flight_task(task)
-
-
-def rows_of(commands: Iterable[Command], tick: int) -> list[Row]:
-    return [Row(time * tick, task, model, name, opcode, args) for time, task, model, name, opcode, args in commands]
 
 
 def _admit(
