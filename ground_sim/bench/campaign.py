@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from flight.link.messages import APID
 from ground_sim.bench.client import Client
-from ground_sim.bench.errands import Cancels, Sensors
+from ground_sim.bench.errands import Cancels, Conditions, Sensors
 from ground_sim.bench.faults import Costs, Faults
 from ground_sim.bench.flash import BLOCK
 from ground_sim.bench.judging.evidence import Evidence, World
 from ground_sim.bench.log import Link, Tap
 from ground_sim.bench.result import Result, result_of
 from ground_sim.bench.simulation import Simulation
-from ground_sim.bench.station import Errand, Progress, Station
+from ground_sim.bench.station import Progress, Station
 from ground_sim.bench.trace import Sent
 from ground_sim.bench.uplink import as_planned, as_written, capacity_needed, start_times
 from ground_sim.clock import SECOND, seconds
@@ -88,8 +88,9 @@ def run_simulation(
         drops = [random.randint(start, end) for _ in range(port.faults.level_drops)]
         sensors = Sensors(station, port, setting, start, levels.readings, drops, random)
         cancels = Cancels(station, port, [task.id for task in tasks], port.faults.cancels, random)
-        errands = [Errand(each.due, each.do) for each in (sensors, cancels)]
-        station.run(tasks, plan.conditions, not_before=not_before, errands=errands, progress=progress)
+        conditions = Conditions(station, plan.conditions)
+        times = {id: max(time, (not_before or {}).get(id, 0)) for id, time in _informed(plan, conditions).items()}
+        station.run(tasks, times, [conditions, sensors, cancels], progress)
         client.wait(5)  # for a step of the clock to be taken up
         client.status()  # If the last packet was lost, this shows the gap.
         station.listen()
@@ -116,15 +117,16 @@ def run_on_port(
         station = Station(client, mission, Link(client.session))
         tasks = _uplink(plan, station.capacity, unplanned)
         wait = min(start_times(plan).values(), default=0) - client.now() * tick
+        shift = 0 if start_in is None else (1 - (wait - start_in) // tick) * tick
         if start_in is not None:
-            shift = (1 - (wait - start_in) // tick) * tick
             tasks = [_moved(task, shift) for task in tasks]
-            conditions = [each._replace(start=each.start + shift, end=each.end + shift) for each in plan.conditions]
-            plan = plan._replace(tasks=[_moved(task, shift) for task in plan.tasks], conditions=conditions)
+            moved = [each._replace(start=each.start + shift, end=each.end + shift) for each in plan.conditions]
+            plan = plan._replace(tasks=[_moved(task, shift) for task in plan.tasks], conditions=moved)
         elif wait > _LONG_WAIT:
             ahead = seconds(wait // SECOND * SECOND)
             warn(f"the first task is {ahead} ahead of the board's clock; --start-in 10s would move them all")
-        station.run(tasks, plan.conditions, progress=progress or abs)
+        conditions = Conditions(station, plan.conditions)
+        station.run(tasks, _informed(plan, conditions, shift), [conditions], progress or abs)
     sent = []
     for _, skew, packet in station.log.packets:
         if packet.kind == "dispatched" and packet.command.task in station.log.stories:
@@ -149,6 +151,12 @@ def _uplink(plan: Plan, capacity: int, unplanned: bool) -> list[SourceTask]:
     if (needed := capacity_needed(plan)) > capacity:
         warn(f"the plan has {needed:,} tasks under way at once, and the table on board holds {capacity:,}")
     return (as_written if unplanned else as_planned)(plan, capacity)
+
+
+def _informed(plan: Plan, conditions: Conditions, shift: int = 0) -> dict[str, int]:
+    """When the board knows the conditions up to the end of each task. Before that, it would plan it in the dark."""
+    ends = {id: max(grant.times) * plan.mission.clock.tick for id, grant in plan.planner.grants.items()}
+    return {id: conditions.known_by(time + shift) for id, time in (start_times(plan) | ends).items()}
 
 
 def _span(plan: Plan) -> tuple[int, int]:

@@ -1,5 +1,6 @@
-"""What a simulation does beside the uplink: it cancels tasks, and reads the levels as sensors on board would."""
+"""What is done beside the uplink of tasks: conditions go up, tasks are cancelled, and the levels are read."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from random import Random
 
@@ -9,7 +10,30 @@ from ground_sim.bench.judging.passage import passages
 from ground_sim.bench.simulation import Simulation
 from ground_sim.bench.station import Station
 from ground_sim.clock import MICROSECOND, SECOND
-from ground_sim.records import BATTERY
+from ground_sim.records import BATTERY, SourceCondition
+
+
+class Conditions:
+    """Uplinks the conditions in order of time. When the board is full, each goes up as an earlier one ends."""
+
+    def __init__(self, station: Station, conditions: Sequence[SourceCondition]) -> None:
+        self._station = station
+        self._conditions = sorted(conditions, key=lambda each: each.start)
+        room = station.condition_capacity or len(conditions)  # A board that takes none says why.
+        self._times = [0] * room + sorted(each.end + SECOND for each in conditions)
+        self._sent = 0
+
+    def known_by(self, time: int) -> int:
+        """The time on the mission clock from which the board has every condition that starts by `time`."""
+        count = bisect_right(self._conditions, time, key=lambda each: each.start)
+        return self._times[count - 1] if count else 0
+
+    def due(self) -> int | None:
+        return self._times[self._sent] - self._station.log.skew if self._sent < len(self._conditions) else None
+
+    def do(self) -> None:
+        first, self._sent = self._sent, bisect_right(self._times, self._times[self._sent])
+        self._station.add_conditions(self._conditions[first : self._sent])
 
 
 class Cancels:

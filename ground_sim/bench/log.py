@@ -90,6 +90,8 @@ class Log:
         self.skew = 0  # as the service knows it
         self._mission = mission
         self._tick = tick
+        self._failing = False
+        self._unrecorded: dict[str, Story] = {}  # that ended while the storage failed, which a reset may bring back
         self._heard_since_loss: set[str] = set()
         self._rows: list[Telemetry] | None = None  # of the plan that is coming, unless it is spoilt
         self._opened = Moment(0)
@@ -114,6 +116,8 @@ class Log:
         time, _, packet = heard
         if packet.kind == "booted":
             self.gaps.append(time)
+            self.live |= self._unrecorded
+            self._unrecorded = {}
             self._all_may_have_moved(heard)
         elif self.packets and packet.count != (self.packets[-1].packet.count + 1) % COUNTS:
             self.gaps.append(time)
@@ -121,6 +125,8 @@ class Log:
             self._heard_since_loss.clear()
             self._all_may_have_moved(heard._replace(time=self.packets[-1].time))
         self.packets.append(heard)
+        if packet.kind in ("booted", "journal_changed"):
+            self._failing = packet.journal == reasons.STORAGE_FAILED
         if packet.kind in ("task", "completed"):
             self._close_plan()
         if packet.kind in ("task", "task_changed") and packet.id in self.live:
@@ -132,6 +138,8 @@ class Log:
         elif packet.kind == "stepped":
             self.steps.append((time, packet.step_us * MICROSECOND))
             self._all_may_have_moved(heard)
+        elif packet.kind == "journal_changed" and not packet.journal:
+            self._unrecorded = {}
         elif packet.kind == "level_passed":
             self.alarms.append((time, packet.name))
         elif packet.kind == "dispatched" and packet.reason == reasons.UNCERTAIN and packet.command.task in self.stories:
@@ -165,7 +173,9 @@ class Log:
         self._heard_since_loss.add(id)
         if packet.state in FINAL:
             story.outcome = Outcome(packet.model, packet.state, packet.reason, packet.repeats, packet.note)
-            story.ended = time
+            story.ended = time if packet.kind == "task_changed" or story.ended is None else story.ended
+            if self._failing or packet.reason == reasons.STORAGE_FAILED:
+                self._unrecorded[id] = story
             self.forget(id)
         elif packet.kind == "task" and packet.reason:
             self.unread.discard(id)

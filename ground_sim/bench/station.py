@@ -1,9 +1,10 @@
 """Plays the ground station: uplinks tasks as the table has room, and follows each until it ends."""
 
+import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Protocol
 
 from flight import Refusal, reasons
 from flight.limits import LIMIT
@@ -22,11 +23,13 @@ _GRACE = 5 * SECOND  # after a task should have ended, before the board is asked
 _MOST_TRIES = 12
 
 
-class Errand(NamedTuple):
-    """Something else to do during a campaign. `due` gives the real time at which it is next to be `done`, if any."""
+class Errand(Protocol):
+    """Something else that is done now and then, while the tasks run."""
 
-    due: Callable[[], int | None]
-    do: Callable[[], object]
+    def due(self) -> int | None:
+        """The real time at which it is next to be done, if any."""
+
+    def do(self) -> None: ...
 
 
 class Station:
@@ -42,6 +45,7 @@ class Station:
         self._insist(lambda: client.load(mission.image), reasons.STORAGE_FAILED)
         status = client.status()
         self.capacity: int = status.capacity
+        self.condition_capacity: int = getattr(status, "condition_capacity", 0)  # Release 1 takes none.
         self._strangers: int = status.tasks  # that were on board before
         self.listen()
 
@@ -55,37 +59,36 @@ class Station:
     def run(
         self,
         tasks: Sequence[SourceTask],
-        conditions: Sequence[SourceCondition] = (),
-        *,
-        not_before: Mapping[str, int] | None = None,
-        errands: Iterable[Errand] = (),
+        not_before: Mapping[str, int],
+        errands: Sequence[Errand] = (),
         progress: Progress = abs,
     ) -> None:
-        """Uplink the tasks in their order, each at the real time `not_before` if it has one, and see them all end."""
-        waiting, errands, live = deque(tasks), list(errands), self.log.live
+        """Uplink the tasks in their order, none before its real time in `not_before`, and see them all end.
+
+        An errand that is due goes first.
+        """
+        waiting, live = deque(tasks), self.log.live
         last_pin = max((pin[1] for task in tasks for pin in task.pins.values()), default=0)
         hopeless = last_pin + 2 * LIMIT * self._mission.clock.tick
-        if conditions:
-            self._insist(
-                lambda: self._client.add_conditions(self._mission.flight_conditions(conditions)), reasons.STORAGE_FAILED
-            )
-        while (waiting or live) and self._ear.now() + self.log.skew <= hopeless:
-            times = [time for errand in errands if (time := errand.due()) is not None]
+        while (waiting or live) and (now := self._ear.now()) + self.log.skew <= hopeless:
+            jobs = [(time, errand.do) for errand in errands if (time := errand.due()) is not None]
             if waiting and (len(live) + self._strangers < self.capacity or not live):
-                times.append((not_before or {}).get(waiting[0].id, 0))
-                if times[-1] <= self._ear.now():
-                    self.submit(waiting.popleft())
-                    continue
+                jobs.append((not_before.get(waiting[0].id, 0), lambda: self.submit(waiting.popleft())))
             if self.log.unread:
-                self._read(min(self.log.unread))
-            elif errand := next((each for each in errands if (each.due() or hopeless) <= self._ear.now()), None):
-                errand.do()
+                jobs.append((0, lambda: self._read(min(self.log.unread))))
+            if job := next((job for time, job in jobs if time <= now), None):
+                job()
             else:
                 progress(len(tasks) - len(waiting) - len(live))
-                self._wait(min(times, default=None))
+                self._wait(min((time for time, _ in jobs), default=None))
         for task in waiting:
             self.submit(task)
         progress(len(tasks))
+
+    def add_conditions(self, conditions: Sequence[SourceCondition]) -> None:
+        told = self._mission.flight_conditions(conditions)
+        self._insist(lambda: self._client.add_conditions(told), reasons.STORAGE_FAILED)
+        self.listen()
 
     def submit(self, task: SourceTask) -> None:
         """A board forgets old tasks, so a link to a forerunner that is done is left out."""
@@ -105,7 +108,8 @@ class Station:
 
     def cancel(self, id: str) -> None:
         story, asked = self.log.stories[id], self._ear.now()
-        with suppress(Refusal):  # The judge sees whether it had ended.
+        with suppress(Refusal), warnings.catch_warnings():  # The judge sees what came of it.
+            warnings.simplefilter("ignore")
             self._insist(lambda: self._client.cancel(id))
         self.listen()
         story.cancel = Request(asked, self._ear.now())

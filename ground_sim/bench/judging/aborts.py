@@ -14,7 +14,7 @@ TRIES = 5  # at a command of an abort, before it may be given up
 _RETRY = SECOND
 
 
-def judge_abort(passage: Passage, evidence: Evidence, delays: Delays) -> list[Violation]:
+def judge_abort(passage: Passage, others: list[Passage], evidence: Evidence, delays: Delays) -> list[Violation]:
     """The devices do not show where the plan ends and the abort begins. It is sound if any true reading of them is."""
     began = _latest_beginning(passage, evidence, delays)
     sent = passage.sent
@@ -25,7 +25,7 @@ def judge_abort(passage: Passage, evidence: Evidence, delays: Delays) -> list[Vi
     least = min(sum(each.time < sure for each in sent), most)
     readings = []
     for count in range(most, least - 1, -1):
-        readings.append(list(_Abort(passage, evidence, delays, count, began).violations()))
+        readings.append(list(_Abort(passage, others, evidence, delays, count, began).violations()))
         if not readings[-1]:
             break
     return min(reversed(readings), key=len)
@@ -57,8 +57,11 @@ def _earliest_beginning(passage: Passage, evidence: Evidence, delays: Delays) ->
 class _Abort:
     """One reading: the first `count` commands went out by the plan, and the abort began by `began`."""
 
-    def __init__(self, passage: Passage, evidence: Evidence, delays: Delays, count: int, began: int) -> None:
+    def __init__(
+        self, passage: Passage, others: list[Passage], evidence: Evidence, delays: Delays, count: int, began: int
+    ) -> None:
         self._passage = passage
+        self._others = others
         self._graph = passage.graph
         self._tolerance = evidence.mission.tolerance
         self._delays = delays
@@ -184,6 +187,15 @@ class _Abort:
         by_itself = steps[bound.target].device and not self._graph.is_command(bound.target)
         return max(bound.low, bound.kept) if by_itself else bound.kept
 
+    def _free(self, key: Key, time: int) -> int:
+        """An undo may need a device that its task had not yet taken. It then waits for whoever has that."""
+        device = self._graph.steps[key].device
+        holds = [other.hold(device) for other in self._others if other is not self._passage] if device else []
+        for start, end in sorted(hold for hold in holds if hold):
+            if not self._delays.unexcused(time, start):
+                time = max(time, end)
+        return time
+
     def _on_time(self, key: Key, soonest: int, due: int) -> Iterator[Violation]:
         tries = self._tries[key]
         first = self._after.index(tries[0])
@@ -194,6 +206,7 @@ class _Abort:
             yield self._violation("edge", f"the abort sent {key[1]} {seconds(soonest - tries[0].time)} too soon", key)
         if key in self._went:
             due = max(due, self._went[key] + _RETRY)
+        due = self._free(key, due)
         for each in tries:
             if self._delays.unexcused(due, each.time):
                 yield self._violation("slow", f"the abort sent {key[1]} {seconds(each.time - due)} after it could", key)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from ground_sim.bench.judging.aborts import arrival, judge_abort
 from ground_sim.bench.judging.delays import BOOTS, Delays
-from ground_sim.bench.judging.evidence import Evidence, Outcome, Story
+from ground_sim.bench.judging.evidence import Evidence, Outcome, Placing, Story
 from ground_sim.bench.judging.graph import NEVER
 from ground_sim.bench.judging.limits import Limits, Passing
 from ground_sim.bench.judging.losses import Losses
@@ -57,7 +57,7 @@ def judge(evidence: Evidence) -> Judgement:
     violations = [*_checked(evidence, ran, delays), *_clock(evidence, delays), *limits.violations()]
     for passage in ran:
         violations += _reports(passage)
-        violations += judge_abort(passage, evidence, delays) if passage.cut else _uncut(passage, delays)
+        violations += judge_abort(passage, ran, evidence, delays) if passage.cut else _uncut(passage, delays)
         violations += _left_on(passage)
     own = {story.task.id: passage for passage in ran for story in passage.stories}
     heard = {each.row.task: each.row.name for each in reversed(evidence.sent)}
@@ -208,6 +208,8 @@ def _slow(story: Story, passage: Passage | None, evidence: Evidence, delays: Del
     for (_, placing), end in zip(story.versions, ends, strict=False):
         if placing is None or story.heard_late:
             continue
+        if story.state == "dropped" and _missed_while_down(placing, stop, delays):
+            continue
         instructions = evidence.mission.models[placing.model].instructions
         for key, time in placing.times.items():
             due, until = max(time - placing.read.skew, placing.read.time), min(end, stop, went.get(key, NEVER))
@@ -215,6 +217,13 @@ def _slow(story: Story, passage: Passage | None, evidence: Evidence, delays: Del
             if own and until < NEVER and delays.unexcused(due, until):
                 yield Violation("slow", key[0], f"{key[1]} was due at {utc(time)}, and waited {seconds(until - due)}")
                 return
+
+
+def _missed_while_down(placing: Placing, dropped: int, delays: Delays) -> bool:
+    """The clock's first reading after a boot may be a glitch, so a task that it shows as missed may stay a while."""
+    start = min(placing.times.values()) - placing.read.skew
+    boots = delays.between(_unsettled_since(dropped - _LASTING // 10, [], delays), dropped, *BOOTS)
+    return any(start <= delays.busy_until(boot.end) for boot in boots)
 
 
 def _clock(evidence: Evidence, delays: Delays) -> Iterator[Violation]:

@@ -49,6 +49,15 @@ class Passage:
                 times[key] = min([time, *(worked[later] for later in worked if key in graph.before[later])])
         return times
 
+    def hold(self, device: str) -> tuple[int, int] | None:
+        """From when to when it really had a device. An abort may keep one that a marker releases until it ends."""
+        keys = self.graph.devices.get(device, [])
+        times = [each.time for each in self.sent if key_of(each) in keys]
+        times += [self.effects[key] for key in keys if key in self.effects]
+        if times and self.cut and self.ended is not None and keys[-1] not in {key_of(each) for each in self.sent}:
+            times.append(self.ended)
+        return (min(times), max(times)) if times else None
+
     def _passes(self, marker: Key, times: dict[Key, int]) -> int | None:
         graph, placing = self.graph, self.placing
         if placing is None or (not self.sent and self.stories[0].state == "dropped"):

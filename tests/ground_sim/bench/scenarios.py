@@ -106,8 +106,10 @@ def show(seed, features):
     lines = [
         (each.time, f"SENT {each.row.task} {each.row.name}{'' if each.works else ' FAILS'}") for each in evidence.sent
     ]
+    outages = [range(each.start, each.end) for each in evidence.spells if each.kind == "outage"]
     for kind, start, end, amount in evidence.spells:
-        if kind not in (*Costs._fields, "jitter") or end - start > 100 * MILLISECOND:
+        trifle = kind in (*Costs._fields, "jitter") and end - start <= 200 * MILLISECOND
+        if not trifle and not (kind == "failed_write" and any(start in outage for outage in outages)):
             lines.append((start, f"{kind} for {(end - start) / SECOND} {amount / SECOND or ''}"))
     lines += [(each.time, f"reading {each.name} {each.amount}") for each in evidence.readings]
     lines += [(time, "gap") for time in evidence.gaps] + [(time, f"alarm {name}") for time, name in evidence.alarms]

@@ -128,7 +128,7 @@ def test_a_client_outlasts_a_restart_of_the_board_but_not_its_end(tmp_path, monk
 
 
 def test_tasks_far_ahead_of_the_board_get_a_warning(cable, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(Station, "run", lambda *_, **__: None)
+    monkeypatch.setattr(Station, "run", lambda *_: None)
     (tmp_path / "m.toml").write_text(MISSION)
     (tmp_path / "t.csv").write_text("id,model,on,length\na,blink,2999-01-01T00:00:00Z,1")
     mission = LoadedMission(tmp_path / "m.toml")
