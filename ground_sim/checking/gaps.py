@@ -51,7 +51,8 @@ def gaps(
         reach = reaches[run.id] = {step: [(rank, 0, 0)] for step, rank in run.ranks.items()}
         yield from _own_gaps(run, reach, rows, lateness)
         for device, taking, releasing in run.shortest_holds():
-            holds[device].append((run.latest[taking], run.earliest[releasing], run.id, taking, releasing))
+            if run.latest[taking] <= run.earliest[releasing]:  # Else it is not known between which others it lies.
+                holds[device].append((run.latest[taking], run.earliest[releasing], run.id, taking, releasing))
     for device, held in holds.items():
         held.sort()
         for (_, _, earlier, _, releasing), (_, _, later, taking, _) in pairwise(held):

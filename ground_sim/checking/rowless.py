@@ -19,7 +19,7 @@ from ground_sim.checking.shape import WHOLE, Extent
 from ground_sim.checking.uses import Flow, Jump, least_uses, most_uses
 from ground_sim.checking.verdict import Admission, Violation
 from ground_sim.clock import utc
-from ground_sim.records import BATTERY, BLOCK, SourceCondition, SourceTask
+from ground_sim.records import BATTERY, BLOCK, LEVEL, SourceCondition, SourceTask
 
 _MOST_PUSHES = 1000  # stretches that the search for one task's room steps over
 _MOST_USES = 300_000  # followed in all, to learn whether the levels let tasks in
@@ -221,6 +221,11 @@ class Rowless:
         self._budget -= len(uses) + len(self._conditions)
         if self._budget < 0:
             return False
+        told = sorted(each.start for each in self._conditions if each.kind == LEVEL)
+        jumps = [use for use in uses if isinstance(use, Jump)]
+        if any(bisect_right(told, jump.start) < bisect_right(told, jump.end) for jump in jumps):
+            return False  # A store that is filled before its level is told is not as full as one that is filled after.
+        uses = [use._replace(end=use.start) if isinstance(use, Jump) else use for use in uses]
         times = [time for each in self._conditions for time in (each.start, each.end)]
         times += [*run.earliest.values(), *run.latest.values(), *(time for use in uses for time in use[1:3])]
         times += [row.time for row in (*self._table.rows[:1], *self._table.rows[-1:])]

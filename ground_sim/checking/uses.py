@@ -57,7 +57,7 @@ def most_uses(run: Run) -> Iterator[Flow | Jump]:
         for (start, _, rate, task), following in pairwise(settings):
             if rate > 0:
                 yield Flow(level, start, following.latest, rate, task)
-    yield from (jump._replace(end=jump.start) for jump in _jumps(run, 0) if jump.amount > 0)
+    yield from (jump for jump in _jumps(run, 0) if jump.amount > 0)
 
 
 def changing_markers(run: Run, battery: bool) -> Iterator[tuple[int, int]]:
