@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from ground_sim.checking.verdict import Violation
-from ground_sim.clock import MICROSECOND, MILLISECOND, SECOND, seconds, utc
+from ground_sim.clock import MICROSECOND, MILLISECOND, seconds, utc
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.exports.cfs import Ats
 from ground_sim.exports.fprime import FPrime
@@ -104,9 +104,7 @@ def _require_steps(
     faults = (judge.as_moved(times, allow) if allow and broken else broken) or [v for v in shifted if v.excess > allow]
     if faults:
         step = "whole seconds" if timing.per_second == 1 else f"steps of 1/{timing.per_second} s"
-        remedy = tick_remedy(mission, judge, timing.per_second) + _allowance(
-            broken + shifted, SECOND // timing.per_second + 1
-        )
+        remedy = tick_remedy(mission, judge, timing.per_second) + _allowance(broken + shifted)
         raise Unfit([f"in {step}, {fault}" for fault in faults], remedy)
     return broken + shifted
 
@@ -118,7 +116,7 @@ def _require_period(
     missed = periods.faults(period)
     faults = [each for each in missed if each.excess > allow]
     remedy = f"give the bounds more room and plan again, or run the sequencer more often: {_longest_text(longest)}"
-    remedy += _allowance(missed, period)
+    remedy += _allowance(missed)
     for times in periods.replays(period) if mission.power or mission.stores else ():
         if not faults:
             faults = [each for each in judge.as_moved(times, allow) if each.kind in ("level", "peak")]
@@ -149,11 +147,9 @@ def _longest_text(longest: int | None) -> str:
     )
 
 
-def _allowance(missed: Sequence[Violation], most: int) -> str:
-    """The end of a remedy. Rounding accounts for up to `most`; more comes from a value that is not known."""
+def _allowance(missed: Sequence[Violation]) -> str:
+    """The end of a remedy."""
     worst = max((each.excess for each in missed), default=0)
-    if worst > most:
-        return "; or give --tasks, since a parameter that the table does not show may be at its bound"
     enough = -(-worst // MICROSECOND) * MICROSECOND
     return f"; or, if your hardware can bear it, give --allow {seconds(enough).replace(' ', '')}" if worst else ""
 

@@ -15,7 +15,8 @@ from ground_sim.checking.gaps import Gap, gaps
 from ground_sim.checking.run import Run
 from ground_sim.checking.values import float_bits
 from ground_sim.checking.verdict import Admission, Verdict, Violation
-from ground_sim.errors import unknown
+from ground_sim.clock import seconds
+from ground_sim.errors import listed, unknown
 from ground_sim.records import Row, SourceCondition, SourceEdge, SourceMission, SourceModel, SourceTask, Span, Value
 
 Ranges = dict[str, tuple[int, int]]
@@ -61,14 +62,36 @@ class Judge:
 
     def as_moved(self, times: Sequence[int], allow: int = 0) -> list[Violation]:
         """What breaks by more than `allow` if the rows of a right table run at these times. Pins are not judged."""
-        reshaped = [
-            member.task.id
-            for run in self.verdict.judged
-            if len({times[rank] - self._rows[rank].time for rank in run.ranks.values()}) > 1
-            for member in run.members
-        ]
+        shifts = [time - row.time for row, time in zip(self._rows, times, strict=True)]
+        reshaped = [run for run in self.verdict.judged if len({shifts[rank] for rank in run.ranks.values()}) > 1]
         moved = [row._replace(time=time) for row, time in zip(self._rows, times, strict=True)]
-        return self._check(moved, set(reshaped), allow).violations
+        violations = self._check(moved, reshaped, allow).violations
+        blind = {run.id: names for run in reshaped if (names := self._hidden_parameters(run))} if violations else {}
+        if not blind:
+            return violations
+        # Where a marker hides a parameter, no bound is missed by more than the most that any gap of the run changes.
+        violations = self._check(moved, [run for run in reshaped if run.id not in blind], allow).violations
+        for run in (run for run in reshaped if run.id in blind):
+            ends = sorted(pick(run.ranks.values(), key=shifts.__getitem__) for pick in (min, max))
+            if (change := abs(shifts[ends[1]] - shifts[ends[0]])) > allow:
+                first, last = (self._rows[rank] for rank in ends)
+                cause = (
+                    f"the time from {first.name} to {last.name} changes by {seconds(change)}, and without --tasks "
+                    f"nothing shows how much room {listed(blind[run.id])} may leave for that"
+                )
+                violations.append(Violation("edge", run.id, cause, (first, last), excess=change))
+        return violations
+
+    def _hidden_parameters(self, run: Run) -> list[str]:
+        """Those whose values are not known, on an edge whose length is not known either."""
+        names = {
+            name
+            for bound in run.shape.bounds
+            if bound.source not in run.ranks or bound.target not in run.ranks
+            for name, (least, most) in self.ranges[run.members[bound.giver].task.id][1].items()
+            if name in (bound.low_parameter, bound.high_parameter) and least != most
+        }
+        return sorted(names)
 
     def gaps(self) -> Iterator[Gap]:
         """A pin may be missed by the mission's tolerance, as it may on board."""
@@ -80,14 +103,16 @@ class Judge:
             )
         return gaps(runs, self._tasks, self._rows, self._origin.conditions, self._mission.tolerance)
 
-    def _check(self, rows: Sequence[Row], reshaped: Collection[str], tolerance: int) -> Verdict:
+    def _check(self, rows: Sequence[Row], reshaped: Sequence[Run], tolerance: int) -> Verdict:
+        """In the `reshaped` runs each parameter asks the most that it can, and in the others the least."""
+        strict = {member.task.id for run in reshaped for member in run.members}
         shown = {row.task for row in rows}
         tasks = []
         for task in self._tasks:
             model, ranges = self.ranges.get(task.id, (task.model, {}))
             values = dict(task.values)
             for name, (least, most) in ({n: (v, v) for n, v in values.items()} | ranges).items():
-                in_min, in_max = (most, least) if task.id in reshaped else (least, most)
+                in_min, in_max = (most, least) if task.id in strict else (least, most)
                 values |= {f"{name} in a min": in_min, f"{name} in a max": in_max}
             tasks.append(task._replace(model=model, values=values, pins={} if task.id in shown else task.pins))
         return check(self._two_sided, tasks, rows, tolerance=tolerance, conditions=self._origin.conditions)

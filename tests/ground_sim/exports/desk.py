@@ -22,6 +22,18 @@ arm = { opcode = 1, device = "gun", watts = 1 }
 fire = { opcode = 2, device = "gun", watts = 0 }
 """
 ONE = "[models.one]\n[models.one.instructions]\ngo = { %s }\n"
+TYPED = """
+[models.typed.parameters]
+flag = "bool"
+big = "u64"
+single = "f32"
+text = "string"
+low = "i64"
+double = "f64"
+mode = { type = "u8", names = { wide = 1, narrow = 2 } }
+[models.typed.instructions]
+go = { opcode = 1, args = ["flag", "big", "single", "text", "low", "double", "mode"] }
+"""
 # A task for each shared case that has a schedule.
 CASE_TASKS = {
     "dead_end": f"id,finish\na,{NOON}\n",
@@ -36,6 +48,8 @@ class Desk:
     def __init__(self, folder, mission, tasks=None, *plan):
         self.folder = folder
         self.mission, self.tasks, self.table = folder / "m.toml", folder / "tasks.csv", folder / "table.csv"
+        if tasks and tasks.startswith("["):
+            self.tasks = folder / "tasks.json"
         self.output = folder / "out.bin"
         self.mission.write_text((CASES / f"{mission}.toml").read_text() if mission in CASE_TASKS else mission, "utf-8")
         self.tasks.write_text(tasks or CASE_TASKS[mission], "utf-8")
@@ -152,3 +166,8 @@ def require_same(desk, format, *options):
     slack = Fraction(1, 131072) if format == "pus" else 0
     assert all(abs(time - wanted) <= slack for (time, _), wanted in zip(found, desk.times(), strict=True))
     return files
+
+
+def typed_tasks(*values):
+    """A task of TYPED for each set of values, a second apart."""
+    return json.dumps([{"id": f"t{n}", "go": f"{NOON[:-2]}{n:02}Z", **each} for n, each in enumerate(values)])
