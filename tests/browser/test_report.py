@@ -9,8 +9,9 @@ from ground_sim.report.planned import plan_page
 from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
 from tests.browser.chromium import chromium, open_page
+from tests.ground_sim.planning import survey
 from tests.ground_sim.report.inputs import HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
-from tests.ground_sim.running import CASES, saved
+from tests.ground_sim.running import CASES, fwdag, saved
 
 
 @pytest.fixture(scope="module")
@@ -211,3 +212,32 @@ def test_the_page_fits_a_narrow_window(opened, tmp_path):
     page.set_viewport_size({"width": 600, "height": 800})
     page.wait_for_timeout(500)
     assert page.evaluate("document.documentElement.scrollWidth") <= 600
+
+
+def surveyed(folder, command):
+    assert fwdag(command, *survey.files(folder), "--report", folder / "page.html").status == 0
+    return (folder / "page.html").read_text()
+
+
+@pytest.mark.parametrize("command", ["plan", "simulate"])
+def test_levels_are_drawn_against_their_limits_with_sunlight_blocks_and_runs(command, opened, tmp_path):
+    page = opened(surveyed(tmp_path, command))
+    assert min(trace(page, "battery")["y"]) == pytest.approx(6.087, abs=0.01)
+    assert max(trace(page, "memory")["y"]) == pytest.approx(1.6, abs=0.01)
+    assert page.locator(".annotation-text").all_text_contents() == ["peak 60 W", "floor 4 Wh", "capacity 2 GB"]
+    assert hover(page, 20 * 60, "sunlight")[0] == "sunlight, 10 W"
+    assert hover(page, 32 * 60, "camera")[0] == "camera is blocked"
+    assert hover(page, 620, "runs")[0] == "run of 3"
+    assert hover(page, 620, "camera")[::2] == [
+        "a and 2 more",
+        f"{survey.at('00:09:22.000')} to {survey.at('00:11:22.000')}",
+    ]
+    assert hover(page, 50 * 60, "alternatives")[-1] == "Task lake_2 meets its request, lake."
+
+
+def test_a_task_of_a_run_shows_its_own_commands_and_leads_to_the_others(opened, tmp_path):
+    page = opened(surveyed(tmp_path, "plan"), "#task=b")
+    assert page.locator("#chosen td:first-child").all_inner_texts() == ["slew", "open", "close"]
+    assert "Its least slack is 2 s at slew of a." in page.inner_text("#chosen")
+    page.click("#chosen .link >> text=c")
+    assert page.locator("#chosen td:first-child").all_inner_texts() == ["slew", "open", "close", "off"]
