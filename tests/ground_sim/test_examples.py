@@ -29,7 +29,9 @@ def test_an_example_declares_its_aborts_and_has_a_margin(path, capsys):
 def test_the_observers_blocks_give_the_table_of_release_1(tmp_path):
     """For all three models. The margin and the runs, which are meant to change the table, are switched off."""
     tasks = CASES / "observer_release_1_tasks.csv"
-    rows = [row | (POINTING if row["model"] == "record" else {}) for row in csv.DictReader(tasks.read_text().splitlines())]
+    rows = [
+        row | (POINTING if row["model"] == "record" else {}) for row in csv.DictReader(tasks.read_text().splitlines())
+    ]
     with (tmp_path / "tasks.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, rows[0])
         writer.writeheader()
