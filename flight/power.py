@@ -47,17 +47,23 @@ class Amount:
 
 
 def validate_flows(model: "Model") -> None:
-    """Refuse a model whose rates on a store are not in one order, or do not come back to 0."""
-    setters: dict[str, list[int]] = {}
-    for index, step in enumerate(model.instructions):
+    for step in model.instructions:
         for store, rate in step.fills.items():
             require_integer(rate, -MOST_AMOUNT, MOST_AMOUNT, "the rate of %s into %s" % (step.name, store))
-            setters.setdefault(store, []).append(index)
         for store, amount in step.adds.items():
             require_integer(amount.value, -MOST_AMOUNT, MOST_AMOUNT, "what %s adds to %s" % (step.name, store))
             if amount.parameter is not None and model.parameters.get(amount.parameter, "")[:1] not in ("u", "i"):
                 cause = "%s needs an integer parameter named %s" % (step.name, amount.parameter)
                 raise blame(reasons.UNKNOWN_NAME, cause, step.name)
+    require_rates_in_order(model)
+
+
+def require_rates_in_order(model: "Model") -> None:
+    """Refuse a model whose rates on a store are not in one order, or do not come back to 0."""
+    setters: dict[str, list[int]] = {}
+    for index, step in enumerate(model.instructions):
+        for store in step.fills:
+            setters.setdefault(store, []).append(index)
     successors = model.successors()
     for store in sorted(setters):
         model.require_ordered(setters[store], successors, "store " + store)

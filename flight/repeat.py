@@ -132,6 +132,12 @@ class RunModel(Model):
     def _validate(self) -> None:
         """The parts are those of a sound model. Only the order between its tasks is new."""
 
+    def _validate_whole(self) -> None:
+        if any(step.fills for step in self.instructions):
+            from flight.power import require_rates_in_order
+
+            require_rates_in_order(self)
+
     def _gather_undoes(self) -> None:
         """The closing undoes a repeated command for every task. Only the first task undoes the opening."""
         self._undone = {}

@@ -122,6 +122,19 @@ class Course:
                 todo += self._below(node)[::-1]
         return None
 
+    def last_above(self, limit: int) -> "int | None":
+        """The last moment of a point at which more than `limit` is used."""
+        pieces = [(self.root, 0)] if self.root else []
+        while pieces:
+            node, used = pieces.pop()
+            if max(used + node[5], node[6]) > limit:
+                if node[7] is None:
+                    return 2 * node[0] + 1
+                pieces = self._entered(node, used)
+            elif used > limit:
+                return 2 * node[0]
+        return None
+
     def last_empty(self, moment: int) -> int:
         """The last moment before this one at which nothing was used, or just before a reading."""
         pieces = [(node, used) for node, used, _ in self._pieces(moment)]
@@ -131,13 +144,18 @@ class Course:
                 continue
             if node[7] is None:
                 return 2 * node[0] + (node[0] not in self.readings and used + node[3] <= 0)
-            pieces, previous = [], None
-            for child in self._below(node):
-                if previous:
-                    used = max(_leaving(previous, used) + previous[2] * (child[0] - previous[1]), 0)
-                pieces.append((child, used))
-                previous = child
+            pieces = self._entered(node, used)
         return moment
+
+    def _entered(self, node: "Node", used: int) -> "list[tuple[Node, int]]":
+        """What lies below a node, each with what is used as it begins."""
+        pieces, previous = [], None
+        for child in self._below(node):
+            if previous:
+                used = max(_leaving(previous, used) + previous[2] * (child[0] - previous[1]), 0)
+            pieces.append((child, used))
+            previous = child
+        return pieces
 
     def _copy(self) -> "Course":
         course = Course(self.drift, self.tick_us, self.unit)

@@ -3,7 +3,6 @@
 from flight import reasons
 from flight.planning.grant import Grant
 from flight.planning.placer import Placer
-from flight.planning.planner import Planner, finish
 from flight.planning.reseating import reseat
 from flight.planning.task import Task
 from flight.planning.trial import Trial
@@ -11,8 +10,6 @@ from flight.refusal import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from flight.planning.gaps import Job
 
 _MOST_TRIES = 128  # at sparing one more victim
@@ -44,19 +41,6 @@ def make_room(placer: Placer, trial: Trial, task: Task, now: int) -> "Job[Grant]
             yield from _keep(change, trial)
             return trial.grants[task.id]
     raise refusal
-
-
-def find_room(planner: Planner, task: Task, now: int, movable: "Iterable[Grant]") -> "tuple[Grant, list[Grant]]":
-    """What `make_room` would do if no victim could move."""
-    trial = planner.granted.trial()
-    trial.started = set(trial.grants) - {grant.task.id for grant in movable}
-    try:
-        return finish(planner.placer.admit(trial, task, now)), []
-    except Refusal as refusal:
-        lower = finish(_movable(trial, task))[0] if refusal.reason in _CROWDED_OUT else []
-        if not lower:
-            raise
-    return finish(_cheapest(planner.placer, trial, task, now, lower))
 
 
 def _movable(trial: Trial, task: Task) -> "Job[tuple[list[Grant], list[Grant]]]":

@@ -7,6 +7,8 @@ from flight.planning.task import Task
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from flight.parts import Value
 
 # A row of the table. `time` is in ticks of the mission clock; `task` is an id; `args` are integers and strings.
@@ -21,6 +23,9 @@ class Grant:
     """
 
     skipped = 0  # a bit for each instruction that an abort leaves out
+    # What `flight.planning.joining` has worked out about its tasks, kept for the next that tries to join them.
+    reach: "tuple[int, int] | None" = None
+    bounds: "Any" = None
 
     def __init__(self, task: Task, model: Model, times: "list[int]") -> None:
         self.task = task

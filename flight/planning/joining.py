@@ -42,10 +42,11 @@ def longer_runs(table: GrantTable, blank: Grant, alone: "int | None") -> "Iterat
     joints = _Joints(model, model.repeat)
     new = _Member(joints, task)
     for run in runs:
+        if run.reach and not (run.reach[0] <= new.reach[1] and new.reach[0] <= run.reach[1]):
+            continue
         yield run, None
-        bounds = getattr(run, "bounds", None) or _Bounds(joints, run.tasks)
-        if len(run.tasks) > _LONG:
-            run.bounds = bounds  # type: ignore[attr-defined]
+        bounds: _Bounds = run.bounds or _Bounds(joints, run.tasks)
+        run.reach, run.bounds = bounds.reach, bounds if len(run.tasks) > _LONG else None
         for place in range(len(run.tasks), -1, -1):  # On a tie, the later place keeps the order of arrival.
             try:
                 if bounds.allow(new, place):
@@ -85,6 +86,12 @@ class _Member:
             self.latest[target] = min(self.latest[target], self.latest[source] + high)
             self.earliest[source] = max(self.earliest[source], self.earliest[target] - high)
             self.latest[source] = min(self.latest[source], self.latest[target] - low)
+
+        self.reach = -_FAR, _FAR  # Two tasks can be neighbours only if theirs overlap.
+        for source, target, edge in joints.between:
+            if edge.orders() and edge.max is not None and edge.max_parameter is None:
+                first = min(self.earliest[source], self.earliest[target])
+                self.reach = first, max(self.latest[source], self.latest[target]) + edge.max
 
     def spans(self, joints: "list[Joint]", previous: "_Member | None") -> "list[tuple[int, int, int, int]]":
         """Each edge's ends, min and max, with this task's values after that one."""
@@ -133,6 +140,7 @@ class _Bounds:
     def __init__(self, joints: _Joints, tasks: "list[Task]") -> None:
         self._joints = joints
         members = self._members = [_Member(joints, task) for task in tasks]
+        self.reach = min([member.reach[0] for member in members]), max([member.reach[1] for member in members])
         self._opens, self._closes = list(members[0].earliest), list(members[0].latest)  # for the shared parts
         for member in members:
             for index in joints.shared:

@@ -63,6 +63,8 @@ class Level:
         the level was last empty, and while that stretch uses too much, the level is too high. An end
         of the stretch that is one of the user's own points may stay or move with it: both are tried.
         """
+        last = new.last_above(self.limit) if old.most() <= self.limit else None
+        moment = moment if last is None else last  # The last excess is the one that takes longest to pass.
         ends = new.last_empty(moment), moment
         times = [change[0] for change in changes]
         own = [int(end >> 1 in times) for end in ends]

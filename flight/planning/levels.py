@@ -14,6 +14,7 @@ from flight.refusal import Refusal
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flight.planning.course import Change
+    from flight.planning.crowds import DeadTimes
 
     Courses = tuple[Course, ...]
 
@@ -46,6 +47,8 @@ class Levels:
         self.courses = tuple(Course(drift, mission.tick_us, level.unit) for level, drift in zip(self.each, drifts))
         self.users: list[tuple[int, int, str, tuple[int, ...]]] = []
         self.origin: int | None = None
+        self._dead_starts: DeadTimes | None = None
+        self._tight: set[int] = set()  # the levels that made those starts dead
         self._tried: tuple[Courses, Grant, list[list[Change]], Courses] | None = None
 
     def copy(self) -> "Levels":
@@ -56,14 +59,31 @@ class Levels:
     def add(self, grant: Grant) -> None:
         changes, self.courses = self.try_with(self.courses, grant)
         self._tried = None
+        if any(
+            min(change[1:]) < 0
+            for number in self._tight
+            for change in changes[number]
+            if self.each[number].name != PEAK
+        ):
+            self._forget_dead_starts()
         takes = tuple([_taken(course, own) for course, own in zip(self.courses, changes)])
         user = (min(grant.times), max(grant.times), grant.task.id, takes)
         self.users.insert(place_of(self.users, user), user)
 
     def remove(self, grant: Grant) -> None:
         """What it used before `origin` stays used."""
+        self._forget_dead_starts()
         self.courses = self.without(self.courses, grant)
         del self.users[place_of(self.users, (min(grant.times), max(grant.times), grant.task.id))]
+
+    def dead_starts(self, tight: "set[int]") -> "DeadTimes":
+        """Where sequences are known not to fit, because of these levels too. It lasts until one of them gains room."""
+        if self._dead_starts is None:
+            from flight.planning.crowds import DeadTimes
+
+            self._dead_starts = DeadTimes()
+        self._tight.update(tight)
+        return self._dead_starts
 
     def drains(self, grant: Grant) -> bool:
         """Whether a grant leaves less of some level used than it found."""
@@ -119,6 +139,7 @@ class Levels:
     def add_condition(self, condition: Condition) -> None:
         """Whatever its kind, the battery is judged for as long as it lasts. `Planner` has validated it."""
         start, end = condition.start, condition.start if condition.end is None else condition.end
+        self._forget_dead_starts()
         sun = 0
         if condition.kind == "sun":
             sun = self._power.solar_milliwatts if condition.value is None else condition.value
@@ -156,6 +177,7 @@ class Levels:
                 course if level.name == PEAK else course.since(time, amount) for level, course, amount in triples
             )
             self.origin = time
+            self._forget_dead_starts()
 
     def changes(self, grant: Grant) -> "list[list[Change]]":
         """What a grant does to each level. A rate or a draw that an abort leaves behind ends with the grant."""
@@ -190,6 +212,10 @@ class Levels:
                 changes.append((time, rate, jump))
             found.append(changes if level.name == PEAK else self._clipped(changes))
         return found
+
+    def _forget_dead_starts(self) -> None:
+        if self._dead_starts:
+            self._dead_starts, self._tight = None, set()
 
     def _clipped(self, changes: "list[Change]") -> "list[Change]":
         """Of the changes up to `origin`, only the rate that they leave still counts."""

@@ -112,13 +112,6 @@ class Planner:
         solver.narrow()
         return [(solver.earliest(index), solver.latest(index)) for index in range(len(draft.blank.times))]
 
-    def _add(self, grant: Grant) -> None:
-        self.granted.add(grant)
-
-    @property
-    def _solver(self) -> ClockSolver:
-        return self.solver
-
     def _grant(self, id: str) -> Grant:
         if id not in self.grants:
             raise Refusal(reasons.UNKNOWN_NAME, "no task has the id %s" % id)

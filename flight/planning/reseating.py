@@ -47,7 +47,7 @@ def reseat(
 def withdraw(placer: Placer, trial: Trial, id: str, now: "int | None", reason: int, note: str = "") -> "Job[None]":
     """Drop a task that has not started, and its followers. The rest of its run is placed again.
 
-    Levels are not looked at, since taking a task away can break one whatever is done here: shed afterwards.
+    The trial no longer judges levels, since taking a task away can break one anyway: shed afterwards.
     """
     grant = trial.grants[id]
     trial.remove(grant)
@@ -58,7 +58,6 @@ def withdraw(placer: Placer, trial: Trial, id: str, now: "int | None", reason: i
     waiting += yield from _unseat_followers(trial, gone, None)
     trial.judged = False
     yield from reseat(placer, trial, waiting, now, reasons.RUN_BROKEN, id)
-    trial.judged = True
 
 
 def _next(waiting: "list[Grant]") -> Grant:

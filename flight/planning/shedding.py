@@ -41,6 +41,7 @@ class Shedding:
         """Take the first breach after now. Move a task that adds to it if one can move, else drop the lowest."""
         levels = trial.levels
         breaches = []
+        trial.judged = False  # Whatever comes of this must be kept. A move is judged in a trial of its own.
         if levels is None:
             return HOLDS
         for number, level in enumerate(levels.each):

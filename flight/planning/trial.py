@@ -59,7 +59,7 @@ class Trial(GrantTable):
                 return False
         if not all(self._fits(grant) for grant in self.added.values()):
             return False
-        if not live.levels or not self.added or live.levels.courses is self._courses:
+        if not (live.levels and self.judged and self.added) or live.levels.courses is self._courses:
             return True
         return live.levels.bear(list(self.removed.values()), list(self.added.values()))
 

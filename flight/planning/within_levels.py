@@ -12,7 +12,10 @@ from flight.refusal import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from flight.planning.course import Change
     from flight.planning.gaps import Job
+
+_PATIENCE = 2  # rounds before a search asks what earlier ones have found
 
 
 def fit_within_levels(gaps: Gaps, table: GrantTable, levels: Levels, draft: Draft, windows: Windows) -> "Job[Grant]":
@@ -55,6 +58,8 @@ def _put_off(
     replaced = [draft.replaces] if draft.replaces else []
     rest = levels.without(levels.courses, draft.replaces) if draft.replaces else levels.courses
     first = None
+    shape: tuple[object, ...] = ()
+    since, rounds, tight = 0, 0, set()  # This shape fits nowhere from `since` on, as far as it has been put off.
     while True:  # Each round passes a point of a level, or a hold.
         changes, courses = levels.try_with(rest, grant)
         found = levels.worsening(courses, replaced + [grant])
@@ -68,6 +73,12 @@ def _put_off(
         yield
         old = levels.courses[number]
         delay = levels.each[number].delay(old, rest[number], changes[number], courses[number], moment, room)
+        start, known = min(grant.times), shape
+        shape = _shape(grant, changes)
+        since, rounds = since if shape == known else start, rounds + 1
+        tight.add(number)
+        if rounds > _PATIENCE and not replaced:  # Others like it may have come this way, and more may follow.
+            delay = levels.dead_starts(tight).pass_over(shape, since, start + delay) - start
         if delay > room:
             break
         grant = grant.at([time + delay for time in grant.times])
@@ -81,3 +92,10 @@ def _put_off(
     breach = levels.breach(*first)
     attempt = Attempt(grant.model.name, reasons.LEVEL_LIMIT, breach=breach)
     raise attempt.refusal("has no schedule: %s would pass its limit at tick %d" % (breach.level, breach.time))
+
+
+def _shape(grant: Grant, changes: "list[list[Change]]") -> "tuple[object, ...]":
+    """All that decides whether a grant fits, but for when it starts."""
+    start = min(grant.times)
+    uses = [(number, time - start, rate, jump) for number, own in enumerate(changes) for time, rate, jump in own]
+    return (grant.model, tuple([time - start for time in grant.times]), tuple(uses))

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flight import Argument, Edge, Instruction, Mission, Model, Refusal, Repeat, Slew, reasons
+from flight import Amount, Argument, Edge, Instruction, Mission, Model, Refusal, Repeat, Slew, reasons
 from flight.planning import Planner, Task
 from flight.planning.placer import grant_of
 from flight.planning.planner import finish
@@ -178,6 +178,18 @@ def test_a_follower_joins_only_behind_its_forerunner_and_a_run_ends_before_its_f
     assert planner.admit(Task("p", "send", {"go": (0, 999)}, after="a")).times == [end]
     with pytest.raises(Refusal):
         planner.admit(shot("c", end + 1, x=10))
+
+
+def test_each_task_of_a_run_adds_its_own_amount():
+    parts = [Instruction("on", 1, device="x", milliwatts=1), Instruction("go", 2, adds={"disk": Amount(1, "size")})]
+    parts.append(Instruction("off", 3, device="x"))
+    edges, repeat = [Edge("on", "go", 50), Edge("go", "off", 1)], Repeat(["go"], [Edge("go", "go", 1, 9)])
+    planner = Planner(Mission([Model("m", parts, edges, parameters={"size": "u8"}, repeat=repeat)], stores={"disk": 9}))
+    for number, size in enumerate((3, 4)):
+        grant = planner.admit(Task(f"t{number}", "m", {"go": (100, 120)}, {"size": size}))
+    assert (len(grant.tasks), planner.granted.levels.value("disk", 200)) == (2, 7)
+    with pytest.raises(Refusal):
+        planner.admit(Task("full", "m", {"go": (100, 120)}, {"size": 3}))
 
 
 def test_a_slew_is_rounded_up_twice_and_ends_with_its_curve():
