@@ -60,8 +60,8 @@ def _amount(content: Content, level: str, amount: float) -> str:
 
 
 def _points(course: Course | None, origin: int, size: int) -> list[tuple[int, float]] | None:
-    return (
-        None
-        if course is None
-        else [(time // MICROSECOND - origin, round(amount / size, 6)) for time, amount in course.points]
-    )
+    if course is None:
+        return None
+    points = [(time // MICROSECOND - origin, round(amount / size, 6)) for time, amount in course.points]
+    told = len(points) > 1 and points[0][0] == points[1][0]  # A first reading replaces what was only assumed.
+    return points[told:]

@@ -32,7 +32,7 @@ def page(content: Content) -> str:
     powers = [planned, content.executed] if content.executed else [planned]
     figures = dict(content.figures)
     if lanes.devices:
-        figures["Energy"] = _energy(sum(powers[-1].joules.values()))
+        figures["Energy of devices" if supply and supply.idle else "Energy"] = _energy(sum(powers[-1].joules.values()))
         figures["Peak power"] = f"{peak_watts(powers[-1], supply.idle if supply else 0):,.10g} W"
     figures |= level_figures(content)
     scripts = [_read("plotly", "package_data/plotly.min.js"), _own_script()] if entries else []

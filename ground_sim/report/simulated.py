@@ -42,7 +42,7 @@ def simulation_page(result: Result) -> str:
         executed=_power(result),
         events=_events(result),
         refused="not completed",
-        warnings=[passing_text(breach) for breach, _ in result.passings],
+        warnings=[passing_text(breach) for breach, reported in result.passings if reported],
         conditions=result.conditions,
         levels=_planned_levels(result),
         executed_levels={name: course for name, course in result.levels.items() if name != PEAK},

@@ -200,7 +200,7 @@ def test_a_plan_shows_its_levels_against_their_limits_with_sunlight_blocks_and_r
     assert shown.data["sun"] == [[0, 1500e6, 10], [3900e6, 5400e6, 10]]
     assert (shown.data["blocks"], shown.data["runs"]) == ([[1800e6, 2100e6, 0]], [["a", "b", "c"]])
     assert (shown.figures["Least charge"], shown.figures["Fullest store"], shown.tone) == ("6.087 Wh", "80%", "good")
-    assert (shown.figures["Energy"], shown.figures["Peak power"]) == (
+    assert (shown.figures["Energy of devices"], shown.figures["Peak power"]) == (
         "13.61 kJ",
         "38 W",
     )  # 178 s at 36 W, 240 s at 30 W
