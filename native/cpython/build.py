@@ -1,4 +1,4 @@
-"""Builds `flight.kernel._core`: the C core as a cffi module in API mode."""
+"""Builds two cffi modules in API mode: the C core, and apart from it the search, which stays on the ground."""
 
 import re
 from pathlib import Path
@@ -22,4 +22,17 @@ builder.set_source(
     sources=sorted(str(path) for path in NATIVE.glob("src/*.c")),
     depends=sorted(str(path) for path in NATIVE.glob("*/*.h")),
     include_dirs=[str(NATIVE / "include")],
+)
+
+_SEARCH_HEADER = (NATIVE / "search/search.h").read_text()
+
+search_builder = FFI()
+search_builder.cdef(declarations(_SEARCH_HEADER))
+search_builder.cdef("".join(f"#define {name} ...\n" for name in re.findall(r"#define (\w+) +\d", _SEARCH_HEADER)))
+search_builder.set_source(
+    "ground_sim.search._core",
+    '#include "search.h"',
+    sources=sorted(str(path) for path in NATIVE.glob("search/*.c")),
+    depends=sorted(str(path) for path in NATIVE.glob("search/*.h")),
+    include_dirs=[str(NATIVE / "search")],
 )

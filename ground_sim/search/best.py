@@ -1,0 +1,208 @@
+"""The search from end to end: `fwdag plan --optimize`."""
+
+import signal
+import threading
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from time import monotonic
+from typing import NamedTuple
+
+from flight.planning.grant_table import GrantTable
+from ground_sim.checking.checker import check
+from ground_sim.checking.verdict import Admission
+from ground_sim.planning.plans import Plan, judge
+from ground_sim.reading.tasks import require_values
+from ground_sim.records import SourceTask
+from ground_sim.search.annealing import Annealing
+from ground_sim.search.day import Day, Score, each_grant
+from ground_sim.search.pinning import chosen_tasks
+from ground_sim.search.problem import Simplified, simplify
+from ground_sim.search.proposal import table_of
+from ground_sim.search.repair import Repair, restore
+from ground_sim.search.rivals import Rivals
+
+MakePlan = Callable[[list[SourceTask]], Plan]
+Progress = Callable[[Fraction, float], None]
+
+_MOST_ADMISSIONS = 1000  # that the repair tries, besides one for each task
+_REPAIR_SHARE = 0.03  # of a time limit; five times that where the planner refuses some of what the search proposes
+_PRINTING = 0.1  # seconds that are left to the caller, and as many again for each thousand tasks
+
+
+class Best(NamedTuple):
+    """`plan` is what plain planning makes of `chosen`, and its verdict is against the tasks as they were given.
+
+    plain   the plan of all the tasks, with no search
+    rivals  for each task that was left out, the chosen ones that it competes with
+    """
+
+    chosen: list[SourceTask]
+    plan: Plan
+    plain: Plan
+    interrupted: bool
+    rivals: dict[str, list[str]]
+
+
+def best_plan(
+    make_plan: MakePlan,
+    tasks: list[SourceTask],
+    *,
+    deadline: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    kept_ids: Collection[str] = (),
+    **_: object,
+) -> Best:
+    """The best plan that the search finds, which is never worse than `make_plan(tasks)`. Raises `BadInput`.
+
+    `deadline` is on the monotonic clock. Without it the work is counted, so the same input gives the same plan.
+    `progress` is told the best value so far and the share of the work that is done. Ctrl-C ends the search early.
+    """
+    require_values(tasks)
+    with _interruption() as interrupted:
+        day = Day(make_plan([task for task in tasks if task.id in kept_ids]), tasks)
+        return _Search(day, make_plan, deadline, seed, interrupted).run(progress or (lambda value, share: None))
+
+
+class _Search:
+    def __init__(
+        self, day: Day, make_plan: MakePlan, deadline: float | None, seed: int, interrupted: threading.Event
+    ) -> None:
+        self._day = day
+        self._tasks = list(day.sources.values())
+        self._make_plan = make_plan
+        self._deadline = deadline
+        self._seed = seed
+        self._interrupted = interrupted
+        self._began = monotonic()
+        self._finishing = 0.0  # the seconds that it takes to make a plan of a table
+
+    def run(self, progress: Progress) -> Best:
+        day = self._day
+        # A task with no commands only keeps others away, and a table cannot show that it was dropped.
+        rowless = [id for id, task in day.tasks.items() if self._is_rowless(task.model)]
+        plain = self._plain() if rowless else None
+        day.required = {id for id in rowless if plain and id in plain.planner.grants}
+        simplified = simplify(day)
+        annealing = simplified and Annealing(simplified.problem, self._seed, self._deadline)
+        try:
+            plain = plain or self._plain()
+            table = self._anneal(simplified, annealing, plain, progress) if simplified and annealing else None
+        finally:
+            if annealing:
+                annealing.stop()
+        rivals = Rivals(day, simplified.shapes if simplified else [])
+        chosen, plan = self._best_of(self._improved(table, plain, rivals), plain)
+        grants = plan.planner.granted
+        left_out = [task for task in day.tasks.values() if task.id not in grants.grants]
+        competing = [task.id for task in left_out if task.one_of is None or grants.chosen(task.one_of) is None]
+        return Best(chosen, plan, plain, self._interrupted.is_set(), {id: rivals.of(id, grants) for id in competing})
+
+    def _plain(self) -> Plan:
+        began = monotonic()
+        plain = self._make_plan(self._tasks)
+        self._finishing = 2 * (monotonic() - began)
+        return plain
+
+    def _anneal(self, simplified: Simplified, annealing: Annealing, plain: Plan, progress: Progress) -> GrantTable:
+        if self._deadline is not None:
+            annealing.until = self._rehearse(simplified, annealing, self._deadline)
+        kept = sum((self._day.sources[id].value for id in self._day.table.grants), Fraction())
+        least = plain.value
+        while not annealing.wait(0.05) and not self._interrupted.is_set():
+            progress(max(kept + annealing.value() * simplified.unit, least), annealing.share)
+        annealing.stop()
+        return table_of(self._day, simplified.shapes, annealing.best())[0]
+
+    def _rehearse(self, simplified: Simplified, annealing: Annealing, deadline: float) -> float:
+        """When the annealing must end. If there is time, this goes through what comes after it, to learn how long."""
+        repair = _REPAIR_SHARE * (deadline - self._began)
+        began = monotonic()
+        if began + 3 * self._finishing > deadline or annealing.wait(0):
+            return self._last_moment() - repair
+        table, missing = table_of(self._day, simplified.shapes, annealing.best())
+        restore(self._day, table, self._has_time)
+        placed = monotonic()
+        self._plan_of(chosen_tasks(self._day, table))
+        self._finishing = 1.3 * (monotonic() - placed)
+        return self._last_moment() - 1.3 * (placed - began) - repair * (5 if missing else 1)
+
+    def _improved(self, table: GrantTable | None, plain: Plan, rivals: Rivals) -> GrantTable:
+        """The better of the proposed table and the plain one, once the repair has been over it."""
+        day = self._day
+        if table is None or not self._beats(table, plain):
+            table = day.table.trial()
+            for grant in day.movable(plain.planner.granted):
+                table.add(grant)
+        began = monotonic()
+        until = None if self._deadline is None else began + 0.6 * (self._last_moment() - began)
+        repair = Repair(day, table, rivals, self._seed, lambda: self._has_time(until))
+        repair.fill()
+        repair.exchange(min(10 * len(day.tasks) ** 2, _MOST_ADMISSIONS))
+        restore(day, table, lambda: self._deadline is None or monotonic() < self._deadline)
+        return table
+
+    def _best_of(self, table: GrantTable, plain: Plan) -> tuple[list[SourceTask], Plan]:
+        """The first that the checker passes and that is no worse than plain: the table, or else the plain one."""
+        for each in (table, plain.planner.granted):
+            if self._beats(each, plain):
+                chosen = chosen_tasks(self._day, each)
+                plan = self._plan_of(chosen)
+                if self._beats(plan.planner.granted, plain) and not plan.rejections and not plan.verdict.violations:
+                    return chosen, plan
+        # A refusal changes nothing, so the tasks that plain planning took, in its order, give its table.
+        taken = [task for task in plain.scheduled if task.id in plain.kept]
+        taken += [task for task in plain.order if task.id in plain.planner.grants]
+        chosen = [task._replace(admit_order=order) for order, task in enumerate(taken)]
+        return chosen, self._plan_of(chosen)
+
+    def _plan_of(self, chosen: list[SourceTask]) -> Plan:
+        plan = self._make_plan(chosen)
+        verdict = judge(plan, self._tasks)
+        if any(map(self._is_rowless, self._day.mission.source.models)):  # `fwdag check` will have only the rows.
+            source, tick, admission = plan.mission.source, plan.mission.clock.tick, Admission(plan.kept, plan.start)
+            rows_only = check(
+                source, self._tasks, plan.rows, tick=tick, conditions=plan.conditions, admission=admission
+            )
+            verdict = verdict._replace(violations=verdict.violations + rows_only.violations)
+        return plan._replace(verdict=verdict)
+
+    def _beats(self, table: GrantTable, plain: Plan) -> bool:
+        """Whether a table is at least as good as the plain one."""
+        has_required = all(id in table.grants for id in self._day.required)
+        return has_required and self._score(table) >= self._score(plain.planner.granted)
+
+    def _score(self, table: GrantTable) -> Score:
+        return self._day.score(each_grant(table.grants))
+
+    def _is_rowless(self, model: str) -> bool:
+        chain = self._day.mission.flight.chain(model)
+        return any(all(step.opcode is None for step in each.instructions) for each in chain)
+
+    def _last_moment(self) -> float:
+        """At which there must be a table to make the plan of."""
+        return (self._deadline or 0) - self._finishing - _PRINTING * (1 + len(self._tasks) / 1000)
+
+    def _has_time(self, until: float | None = None) -> bool:
+        return not self._interrupted.is_set() and (until is None or monotonic() < until)
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """The first Ctrl-C only sets the event, so that no step is cut short. A second one interrupts as usual."""
+    event = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield event
+        return
+    usual = signal.getsignal(signal.SIGINT)
+
+    def note(number: int, frame: object) -> None:
+        event.set()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield event
+    finally:
+        signal.signal(signal.SIGINT, usual)
