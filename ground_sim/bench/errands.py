@@ -90,8 +90,9 @@ class Sensors:
         self._next = start + period if period else None
         self._drops = sorted(drops, reverse=True)
         self._random = random
-        self._since = start  # `_settled` has all that is known of the levels up to here, and what lies ahead for sure
-        self._settled = list(changes_of_conditions(setting.conditions, setting.world))
+        self._since = start - 1
+        self._start = start
+        self._settled: list[Change] = []  # the amounts at `_since`, and the rates of the tasks and devices then
 
     def due(self) -> int | None:
         times = [*self._drops[-1:], *([self._next] if self._next else [])]
@@ -127,13 +128,15 @@ class Sensors:
         ids = {id for story in recent for placing in story.placings for id in placing.members}
         sent = [each for each in self._port.sent if each.row.task in ids]
         changes = list(self._settled)
+        outside = changes_of_conditions(setting.conditions, self._port.spells, setting.world)
         for passage in passages(setting._replace(stories=self._log.stories, sent=sent), recent):
             live = any(story.task.id in self._log.live for story in passage.stories)
             own = changes_of_steps(passage.graph, passage.effects, None if live else passage.ended, setting.world)
             changes += [each for each in own if each.time <= now and (each.time > since or each.rate is not None)]
-        found = courses(setting.mission, changes, since, now)
+        sunlight = [each for each in outside if each.time > since or each.rate is not None]
+        found = courses(setting.mission, [*changes, *sunlight], max(since, min(self._start, now)), now)
         past = sorted((each for each in changes if each.time <= now and each.rate is not None), key=lambda e: e.time)
         rates = {(each.level, each.source): each for each in past}
-        self._settled = [*(each for each in rates.values() if each.rate), *(e for e in changes if e.time > now)]
+        self._settled = [each for each in rates.values() if each.rate]
         self._since = now
         return {name: found[name].points[-1][1] for name in self._limits}

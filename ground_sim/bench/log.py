@@ -94,6 +94,7 @@ class Log:
         self._unrecorded: dict[str, Story] = {}  # that ended while the storage failed, which a reset may bring back
         self._heard_since_loss: set[str] = set()
         self._rows: list[Telemetry] | None = None  # of the plan that is coming, unless it is spoilt
+        self._stale: set[str] = set()  # moved since the present answer began, which may have their former plans
         self._opened = Moment(0)
 
     def offered(self, task: SourceTask, time: int) -> Story:
@@ -127,6 +128,8 @@ class Log:
         self.packets.append(heard)
         if packet.kind in ("booted", "journal_changed"):
             self._failing = packet.journal == reasons.STORAGE_FAILED
+        if packet.kind == "accepted":
+            self._stale.clear()
         if packet.kind in ("task", "completed"):
             self._close_plan()
         if packet.kind in ("task", "task_changed") and packet.id in self.live:
@@ -158,8 +161,7 @@ class Log:
                 self.live[id].versions.append(Version(time, None))
             if id in self.live:
                 self.unread.add(id)
-        if self._rows and self._rows[0].command.task in members:
-            self._rows = None
+        self._stale.update(members)
 
     def _report(self, story: Story, heard: Heard) -> None:
         time, _, packet = heard
@@ -188,6 +190,9 @@ class Log:
         model = self._mission.models.get(commands[0].model) if commands else None
         members = tuple(dict.fromkeys(command.task for command in commands))
         if model is None or not all(id in self.stories for id in members):
+            return
+        if not self._stale.isdisjoint(members):
+            self.unread.update(id for id in members if id in self.live)
             return
         repeated = len(model.repeat.instructions) if model.repeat else 0
         if len(commands) != len(model.instructions) + repeated * (len(members) - 1):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ground_sim.bench.judging.delays import BOOTS, Delays
 from ground_sim.bench.judging.evidence import Evidence, Key, Request
 from ground_sim.bench.judging.graph import NEVER, Bound
-from ground_sim.bench.judging.passage import Passage, key_of
+from ground_sim.bench.judging.passage import CUT_SHORT, Passage, key_of
 from ground_sim.bench.trace import Sent
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import SECOND, seconds
@@ -41,7 +41,7 @@ def _latest_beginning(passage: Passage, evidence: Evidence, delays: Delays) -> i
     """The first thing that must end the task, or else the report that it ends."""
     times = [passage.stopped.time if passage.stopped else NEVER]
     times += [each.time for each in passage.sent if not each.works]
-    times += [arrival(story.cancel, delays) for story in passage.cut if story.cancel and story.cause == "cancelled"]
+    times += [arrival(story.cancel, delays) for story in passage.cut if story.cancel and story.state in CUT_SHORT]
     if passage.sent and not passage.graph.model.resume:
         times += [spell.end for spell in delays.between(passage.sent[0].time + evidence.tick, NEVER, *BOOTS)]
     return min(times)
@@ -50,7 +50,7 @@ def _latest_beginning(passage: Passage, evidence: Evidence, delays: Delays) -> i
 def _earliest_beginning(passage: Passage, evidence: Evidence, delays: Delays) -> int:
     if passage.stopped is None or not delays.known or any(story.heard_late for story in passage.cut):
         return -NEVER
-    times = [story.cancel.asked for story in passage.cut if story.cancel]
+    times = [story.cancel.asked for story in passage.planned if story.cancel]
     return min([delays.busy_since(passage.stopped.time), *times]) - evidence.tick
 
 
@@ -62,6 +62,7 @@ class _Abort:
     ) -> None:
         self._passage = passage
         self._others = others
+        self._calm_until = delays.busy_since(min(_earliest_beginning(passage, evidence, delays), began))
         self._graph = passage.graph
         self._tolerance = evidence.mission.tolerance
         self._delays = delays
@@ -116,7 +117,8 @@ class _Abort:
         graph = self._graph
         takers = {keys[0] for keys in graph.devices.values() if not graph.is_command(keys[0])}
         sure = {key for key in takers if any(key in graph.before[each] for each in touched)}
-        return sure, {key for key in takers if set(filter(graph.is_command, graph.before[key])) <= touched}
+        possible = {key for key in takers if set(filter(graph.is_command, graph.before[key])) <= touched}
+        return sure | {key for key in possible if self._passage.was_due(key, self._calm_until)}, possible
 
     def _owed(self, touched: set[Key], generous: bool = False) -> set[Key]:
         """Each switch-off of a device that was taken, and each command that undoes one which went out.

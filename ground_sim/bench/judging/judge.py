@@ -67,7 +67,7 @@ def judge(evidence: Evidence) -> Judgement:
             violations.append(Violation("lost", id, "it was accepted, and no report tells how it ended"))
         elif story.state == "refused" and id in heard:
             violations.append(Violation("unreported", id, f"it was refused, yet {heard[id]} went out"))
-        elif story.state != "done" and delays.known:
+        elif (story.state != "done" or story.cause) and delays.known:
             violations += losses.violations(story)
         violations += _slow(story, own.get(id), evidence, delays)
         if story.outcome:
@@ -202,8 +202,7 @@ def _left_on(passage: Passage) -> Iterator[Violation]:
 def _slow(story: Story, passage: Passage | None, evidence: Evidence, delays: Delays) -> Iterator[Violation]:
     """Each command goes out when the service's own plan has it, unless that plan was changed by then."""
     went = {key_of(each): each.time for each in reversed(passage.sent)} if passage else {}
-    stops = [each.stopped for each in (passage.stories if passage else [story]) if each.state in CUT_SHORT]
-    stop = min((moment.time for moment in [*stops, story.stopped] if moment), default=NEVER)
+    stop = min((moment.time for moment in (passage and passage.stopped, story.stopped) if moment), default=NEVER)
     ends = [version.since for version in story.versions[1:]] + [stop]
     for (_, placing), end in zip(story.versions, ends, strict=False):
         if placing is None or story.heard_late:

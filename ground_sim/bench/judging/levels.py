@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from ground_sim.bench.judging.evidence import Key, Reading, World
-from ground_sim.bench.judging.graph import Graph
+from ground_sim.bench.judging.graph import NEVER, Graph
+from ground_sim.bench.trace import Spell
 from ground_sim.checking.verdict import Course
 from ground_sim.clock import SECOND
 from ground_sim.records import BATTERY, LEVEL, SUN, SourceCondition, SourceMission
@@ -64,13 +65,24 @@ def changes_of_steps(graph: Graph, times: Mapping[Key, int], end: int | None, wo
         yield from (Change(max([end, *times.values()]), store, source, 0) for store in sorted(filled))
 
 
-def changes_of_conditions(conditions: Iterable[SourceCondition], world: World) -> Iterator[Change]:
-    for number, condition in enumerate(conditions):
-        if condition.kind == SUN:
-            yield Change(condition.start, BATTERY, number, condition.value * world.sun)
-            yield Change(condition.end, BATTERY, number, 0)
-        elif condition.kind == LEVEL:
-            yield Change(condition.start, condition.name, None, jump=condition.value)
+def changes_of_conditions(
+    conditions: Sequence[SourceCondition], spells: Iterable[Spell], world: World
+) -> Iterator[Change]:
+    """Conditions count on the mission clock. A step of it is taken for a correction, so they move with it."""
+    steps = [spell for spell in spells if spell.kind == "clock_step"]
+    eras = pairwise([-NEVER, *(step.start for step in steps), NEVER])
+    for (first, last), skew in zip(eras, accumulate((step.amount for step in steps), initial=0), strict=True):
+        for number, condition in enumerate(conditions):
+            start, end = max(condition.start - skew, first), min(condition.end - skew, last)
+            if condition.kind == SUN and start < end:
+                yield Change(start, BATTERY, (number, first), condition.value * world.sun)
+                yield Change(end, BATTERY, (number, first), 0)
+    for condition in conditions:
+        if condition.kind == LEVEL:
+            time = condition.start
+            for step in steps:
+                time = max(time - step.amount, step.start) if step.start < time else time
+            yield Change(time, condition.name, None, jump=condition.value)
 
 
 def changes_of_readings(readings: Iterable[Reading]) -> Iterator[Change]:

@@ -61,10 +61,14 @@ class Limits:
         self._ran = ran if limits(evidence.mission) else []
         self._delays = delays
         self._losses = losses
-        self._outside = [*changes_of_conditions(evidence.conditions, World()), *changes_of_readings(evidence.readings)]
+        spells = evidence.spells or ()
+        self._forecast = list(changes_of_conditions(evidence.conditions, spells, World()))
         self._declared = [change for passage in self._ran for change in self._changes(passage, World())]
         real = [change for passage in self._ran for change in self._changes(passage, evidence.world)]
-        real += [*changes_of_conditions(evidence.conditions, evidence.world), *changes_of_readings(evidence.upsets)]
+        real += [
+            *changes_of_conditions(evidence.conditions, spells, evidence.world),
+            *changes_of_readings(evidence.upsets),
+        ]
         self._start = first_moment(evidence, real)
         self._end = max(
             [self._start, *(each.end for each in evidence.conditions), *(each.time for each in evidence.sent)]
@@ -78,7 +82,12 @@ class Limits:
                 yield Violation("level", "", f"{passing_text(breach)}; the service did not report it")
         if not self._delays.known:
             return
-        known = courses(self._evidence.mission, [*self._declared, *self._outside], self._start, self._end)
+        known = courses(
+            self._evidence.mission,
+            [*self._declared, *self._forecast, *changes_of_readings(self._evidence.readings)],
+            self._start,
+            self._end,
+        )
         for breach in self._breaches(known):
             if not self._reported(breach) and not any(gap <= breach.end for gap in self._evidence.losses):
                 yield Violation("unreported", "", f"by what the service knew, {passing_text(breach)}")
@@ -113,7 +122,7 @@ class Limits:
         """A task that starts after the last upset, and uses the level up, should have been moved or shed."""
         evidence, delays = self._evidence, self._delays
         upsets = [each.time for each in evidence.readings if each.name == breach.level]
-        upsets += [spell.end for spell in delays.between(-NEVER, breach.start, *_UPSETS)]
+        upsets += [min(spell.end, breach.start) for spell in delays.between(-NEVER, breach.start, *_UPSETS)]
         upsets += [
             each.ended for each in evidence.stories.values() if each.state != "done" and each.ended and each.versions
         ]
@@ -138,25 +147,14 @@ class Limits:
             self._losses.doubted += 1
             return
         self._losses.tested += 1
-        past = [change for change in self._declared if change.time < scene.start]
-        sunlight = [change for change in self._outside if change.source is not None or change.time <= scene.end]
-        sunlight += [
-            change for change in changes_of_conditions(self._evidence.conditions, World()) if change.source is None
-        ]
+        evidence = self._evidence
+        known = [*self._forecast, *(change for change in self._declared if change.time < scene.start)]
+        known += changes_of_readings(each for each in evidence.readings if each.time <= scene.end)
+        plans = [placing for each in [story, *scene.others] for placing in each.placings]
+        end = max([self._end, *(time for placing in plans for time in placing.times.values())])
         for future in futures:
-            changes = [*past, *sunlight, *future]
-            end = max(
-                self._end,
-                *(
-                    time
-                    for each in [story, *scene.others]
-                    for placing in each.placings
-                    for time in placing.times.values()
-                ),
-            )
-            for name, course in courses(
-                self._evidence.mission, changes, min(self._start, first_moment(self._evidence, future)), end
-            ).items():
+            start = min(self._start, first_moment(evidence, future))
+            for name, course in courses(evidence.mission, [*known, *future], start, end).items():
                 if any(each.end >= scene.start for each in breaches(name, course, -self._margin(name) - 1)):
                     return
         yield Violation("needless", story.task.id, "it was shed, though every limit held with it and all above it")

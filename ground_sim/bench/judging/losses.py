@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from ground_sim.bench.judging.delays import BOOTS, Delays
@@ -38,7 +39,8 @@ class Losses:
     def __init__(self, evidence: Evidence, passages: list[Passage], delays: Delays) -> None:
         self._evidence = evidence
         self._delays = delays
-        self._passages = {story.task.id: passage for passage in passages for story in passage.stories}
+        self._passages = {story.task.id: each for each in passages for story in each.planned if each.cut}
+        self._passages |= {story.task.id: each for each in passages for story in each.stories}
         self.tested = self.doubted = 0
 
     def violations(self, story: Story) -> Iterator[Violation]:
@@ -61,7 +63,7 @@ class Losses:
         if story.cause not in ("late", "clock_stepped") or story.stopped is None or story.outcome is None:
             return ""
         now, passage = story.stopped, self._passages.get(story.task.id)
-        graph = passage.graph if passage else self._graph(story.outcome.model, story.task)
+        graph = self._whole(passage) if passage else self._graph(story.outcome.model, story.task)
         past = {key: time + now.skew for key, time in self._before(passage, now).items()}
         miss = worst_miss(graph, past, self._pins(graph, passage, now), now.time + now.skew)
         return f"{miss.key[1]} would be {seconds(miss.by)} too late for {miss.words}" if miss else ""
@@ -75,7 +77,7 @@ class Losses:
             start, end, skew = story.stopped.time, *story.stopped
         start, end = self._delays.busy_since(start), self._delays.busy_until(end)
         passage = self._passages.get(story.task.id)
-        own = passage.stories if passage else [story]
+        own = passage.planned if passage else [story]
         others = [each for each in self._evidence.stories.values() if each.on_board(start, end)]
         return Scene(start, end, skew, [each for each in others if all(each is not member for member in own)])
 
@@ -85,7 +87,7 @@ class Losses:
         start = story.offer.asked
         end = story.offer.answered if story.outcome is None else NEVER if story.ended is None else story.ended
         others = [each for each in evidence.stories.values() if each is not story]
-        run = passage.stories if passage else [story]
+        run = passage.planned if passage else [story]
 
         def happened(*kinds: str, back: int = 0) -> bool:
             return self._delays.happened(min(each.offer.asked for each in run) - back, end, *kinds)
@@ -108,7 +110,8 @@ class Losses:
             case "request_met":
                 return any(each.outcome and each.task.one_of == task.one_of for each in others) and bool(task.one_of)
             case "no_forerunner" | "forerunner_lost":
-                ahead = [each for each in others if _follows(task, each.task) and each.offer.answered <= start]
+                earlier = takewhile(lambda each: each is not story, evidence.stories.values())
+                ahead = [each for each in earlier if _follows(task, each.task)]
                 return bool(task.after) and not any(each.state == "done" for each in ahead)
             case "run_broken":
                 mates = {id for placing in story.placings for id in placing.members} - {task.id}
@@ -129,17 +132,17 @@ class Losses:
         scene = self.scene(story)
         if any(task.one_of and each.task.one_of == task.one_of for each in scene.others):
             raise Doubt
-        floor, ceiling = self._between_links(passage.stories if passage else [story], scene)
-        least = None if story.state == "dropped" else self._priority(story) + (passage is not None)
+        floor, ceiling = self._between_links(passage.planned if passage else [story], scene)
+        least = None if story.state == "dropped" and not passage else self._priority(story) + (passage is not None)
         holds = self._holds(scene, least)
         graphs = (
-            [passage.graph]
+            [self._whole(passage)]
             if passage
             else [self._graph(each.name, task) for each in evidence.mission.chain(task.model)]
         )
         for graph in graphs:
             now = Moment(scene.end, scene.skew)
-            past = self._past(passage, story, scene) if passage else {}
+            past = self._past(graph, passage, story, scene) if passage else {}
             bounds = [Limit(key, past.get(key, floor), past.get(key, ceiling)) for key in graph.steps]
             found = graph.pins and earliest_schedule(
                 graph, [*bounds, *self._pins(graph, passage, now)], holds, evidence.tick
@@ -150,6 +153,9 @@ class Losses:
 
     def _graph(self, model: str, task: SourceTask) -> Graph:
         return Graph(self._evidence.mission.models[model], [task], self._evidence.tick)
+
+    def _whole(self, passage: Passage) -> Graph:
+        return Graph(passage.graph.model, [story.task for story in passage.planned], self._evidence.tick)
 
     def _before(self, passage: Passage | None, now: Moment) -> dict[Key, int]:
         """The commands that went out before a report."""
@@ -164,18 +170,20 @@ class Losses:
             if key not in kept:
                 yield Limit(key, earliest, latest, f"the {'pin' if earliest == latest else 'window'} of {key[1]}")
 
-    def _past(self, passage: Passage, story: Story, scene: Scene) -> dict[Key, int]:
+    def _past(self, graph: Graph, passage: Passage, story: Story, scene: Scene) -> dict[Key, int]:
         """What lies behind a running task. A command that was within the tolerance counts at its planned time."""
         stopped = story.stopped.time if story.stopped else NEVER
         versions = [each for each in story.versions if each.since < stopped] or story.versions[:1]
         placing = versions[-1].placing if versions else None
-        if placing is None or placing.times.keys() != passage.graph.steps.keys():
+        if placing is None or placing.times.keys() != graph.steps.keys():
             raise Doubt
         planned = {key: time - placing.read.skew for key, time in placing.times.items()}
-        past = {key: time for key, time in planned.items() if time <= scene.end and not passage.graph.is_command(key)}
+        past = {key: time for key, time in planned.items() if time <= scene.end and not graph.is_command(key)}
+        if any(past.get(keys[0], -NEVER) >= scene.start for keys in graph.devices.values()):
+            raise Doubt  # A marker that takes a device is late as a command is, and nothing shows whether it was.
         for each in passage.sent:
             key = key_of(each)
-            if each.time <= stopped and key not in past and planned[key] <= each.time:
+            if each.time <= stopped and key not in past and planned.get(key, NEVER) <= each.time:
                 past[key] = planned[key] if each.time - planned[key] <= self._evidence.mission.tolerance else each.time
         return {key: time + scene.skew for key, time in past.items()}
 

@@ -1,8 +1,10 @@
 """The violations that no service could prevent. The campaign counts them apart; docs/service.md states each."""
 
 from ground_sim.bench.judging.delays import BOOTS, Delays
+from ground_sim.bench.judging.graph import NEVER
 from ground_sim.clock import SECOND
 
+_OF_TIME = ("edge", "pin", "marker", "slow", "needless")
 _AFTER_AN_UNRECORDED_ABORT = ("repeated", "abort", "slow", "order", "edge", "overlap", "unreported", "missing")
 
 
@@ -15,7 +17,34 @@ def stated_limit(violation, evidence):
         return "a level passed its limit between two readings"
     if violation.kind in _AFTER_AN_UNRECORDED_ABORT and any(_forgotten(story, evidence) for story in run):
         return "a reset came while the storage took no write at all, and the journal had nothing of an abort"
+    if violation.kind in _OF_TIME and any(_under_way(run, *span) for span in _misled_boots(evidence)):
+        return "the clock was stepped or glitched at a reset, which looks like downtime"
     return ""
+
+
+def _misled_boots(evidence):
+    """From each reset that came before a step had lasted, or in a glitch, until that has come to light."""
+    delays = Delays(evidence)
+    for boot in delays.between(-NEVER, NEVER, *BOOTS):
+        since = delays.busy_since(delays.busy_since(boot.start) - SECOND)
+        steps = [each for each in delays.between(since, boot.start, "clock_step")]
+        hidden = any(not any(step.start < time <= boot.start for time, _ in evidence.steps) for step in steps)
+        readings = (delays.busy_since(boot.start), boot.start), (boot.end, delays.busy_until(boot.end))
+        if hidden or any(delays.happened(*span, "clock_glitch") for span in readings):
+            yield boot.start, delays.busy_until(delays.busy_until(boot.end) + 2 * SECOND)
+
+
+def _under_way(run, start, end):
+    """Whether a run was offered, begun or given up in a span. A violation with no run is of the clock itself."""
+    return not run or any(
+        (story.on_board(start, end) and min(_times(story), default=NEVER) <= end) or start <= story.offer.asked <= end
+        for story in run
+    )
+
+
+def _times(story):
+    yield from (min(placing.times.values()) - placing.read.skew for placing in story.placings)
+    yield from (moment.time for moment in [story.stopped] if moment)
 
 
 def _forgotten(story, evidence):
