@@ -1,5 +1,6 @@
 """Version 2 of the mission image."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -26,9 +27,11 @@ from flight.image import HEADER_BYTES
 from ground_sim.compiling.image import dump_image
 from tests.flight.test_image import plain, reason_for, sealed
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+ROOT = Path(__file__).parents[2]
+FIXTURES = ROOT / "tests/fixtures"
 IMAGE = (FIXTURES / "v2/mission.img").read_bytes()
 BODY = IMAGE[HEADER_BYTES:-4]
+CONSTANTS = ['X-band "é"\n', 0xBDCCCCCD, 0x01A56E1FC2F8F359, 1, 2**64 - 1, -(2**63)]
 
 
 def mission(second=None, edge=None, model=None, **whole):
@@ -99,8 +102,7 @@ def test_the_stored_image_opens_whole():
     assert (record.slews[0].ends, record.slews[0].rest, record.repeat.most) == (("roll", "pitch_end"), (0, -500), 4)
     assert record.instructions[record.index("image_start")].fills == {"memory": 20 * 10**9}
     assert (downlink.resume, downlink.edges[1].prefer, downlink.instructions[1].undoes) == (False, "long", ())
-    constants = [argument.value for argument in downlink.instructions[0].args]
-    assert constants == ['X-band "é"\n', 0xBDCCCCCD, 0x01A56E1FC2F8F359, 1, 2**64 - 1, -(2**63)]
+    assert [argument.value for argument in downlink.instructions[0].args] == CONSTANTS
     assert dump_image(stored) == IMAGE
 
 
@@ -118,3 +120,14 @@ def test_any_changed_byte_is_refused_or_gives_a_sound_mission(place, byte):
         assert reasons.OUT_OF_RANGE <= refusal.reason <= reasons.IMAGE_MALFORMED
     else:
         assert plain(load_image(dump_image(changed))) == plain(changed)
+
+
+def test_micropython_reads_the_wide_numbers_and_the_strings():
+    program = """
+import flight, json
+mission = flight.load_image(open("tests/fixtures/v2/mission.img", "rb").read())
+record, downlink = mission.models
+print(json.dumps([[each.value for each in downlink.instructions[0].args], record.slews[0].curve[-1], mission.stores]))
+"""
+    printed = subprocess.check_output([Path(sys.executable).with_name("micropython"), "-c", program], cwd=ROOT)
+    assert json.loads(printed) == [CONSTANTS, [90_000, 52 * 10**9], {"memory": 8 * 10**9, "slots": 7}]
