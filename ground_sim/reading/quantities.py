@@ -80,11 +80,6 @@ def unit_of(text: str) -> str:
     return {"KB": "kB", "Kbit": "kbit", "byte": "B", "bytes": "B", "slot": "", "slots": ""}.get(unit, unit)
 
 
-def unit_size(unit: str) -> Fraction:
-    """How many millijoules, or bytes or slots, one of a unit from `unit_of` is."""
-    return Fraction(_MILLIJOULES.get(unit) or _UNITS[unit])
-
-
 def _percent(full: int | None) -> dict[str, Fraction]:
     return {} if full is None else {"%": Fraction(full, 100)}
 

@@ -62,7 +62,8 @@ def test_the_stated_ram_is_what_the_kernel_takes():
 
     mission = LoadedMission(IMAGING).flight
     assert solver_memory(mission.models[0])[2:] == taken(Solver(mission.models[0], engine="native"))
-    assert planner_memory(mission)[2:] == taken(Planner(mission, engine="native")._solver)
+    for each in (mission, LoadedMission(CASES.parent / "fixtures/v2/mission.toml").flight):
+        assert planner_memory(each)[2:] == taken(Planner(each, engine="native").solver)
 
 
 def test_what_inspect_prints_compiles_to_the_same_image(tmp_path):
