@@ -73,6 +73,7 @@ class Content(NamedTuple):
 
     `explanation` is laid out as for a terminal. `captions` stand over diagrams, by the name of the model.
     `summary` stands under the verdict. `refused` is its word for entries with a reason, and `causes` counts those.
+    `examples`, if there are any, stand for them all in the list at the top.
     Only a simulation has `executed` power, `executed_levels`, and `events`: each a time, and what happened then.
     `levels` and `conditions` are in nanoseconds, as the checker has them.
     """
@@ -92,6 +93,7 @@ class Content(NamedTuple):
     summary: Sequence[str] = ()
     refused: str = "rejected"
     causes: Sequence[tuple[str, int]] = ()
+    examples: Sequence[Finding] = ()
     choices: Sequence[Choice] = ()
     warnings: Sequence[str] = ()
     conditions: Sequence[SourceCondition] = ()

@@ -36,6 +36,7 @@ def page(content: Content) -> str:
         figures["Peak power"] = f"{peak_watts(powers[-1], supply.idle if supply else 0):,.10g} W"
     figures |= level_figures(content)
     scripts = [_read("plotly", "package_data/plotly.min.js"), _own_script()] if entries else []
+    refusals = [Finding(entry.id, entry.status, entry.reason) for entry in entries if entry.reason]
     excerpts = [diagram.excerpt(MOST_NODES, MOST_ARROWS) for diagram in content.diagrams]
     return (
         _environment()
@@ -44,7 +45,8 @@ def page(content: Content) -> str:
             content=content,
             file=Path(content.mission.source.file).name.encode(errors="replace").decode(),
             figures=figures,
-            refusals=[Finding(entry.id, entry.status, entry.reason) for entry in entries if entry.reason],
+            refusals=content.examples or refusals,
+            refused=len(refusals),
             levels=level_rows(content),
             aborts={model.name: "\n".join(abort_lines(model)) for model in content.mission.flight.models},
             kinds={each.kind for each in content.conditions},

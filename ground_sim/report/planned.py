@@ -7,13 +7,13 @@ from ground_sim.planning.choices import Gain
 from ground_sim.planning.grants import runs_of
 from ground_sim.planning.plans import Plan
 from ground_sim.records import SourceTask
-from ground_sim.report.content import Choice, Content, Entry
+from ground_sim.report.content import Choice, Content, Entry, Finding
 from ground_sim.report.page import page
 from ground_sim.report.tasks import alternative, findings, model_diagrams, requested, with_schedules
 from ground_sim.wording.columns import counted
 from ground_sim.wording.levels import second_text
 from ground_sim.wording.plans import by_fallback, found_text, requests_lines, saving_text, worth_text
-from ground_sim.wording.rejections import MOST_IN_FULL, by_cause, reason_text
+from ground_sim.wording.rejections import MOST_IN_FULL, by_cause, examples, reason_text
 
 
 def plan_page(plan: Plan, gain: Gain | None = None) -> str:
@@ -47,6 +47,10 @@ def plan_page(plan: Plan, gain: Gain | None = None) -> str:
         summary=requests_lines(plan, gain),
         refused=refused,
         causes=[(cause, len(ids)) for cause, ids in by_cause(plan, rejected)] if len(rejected) > MOST_IN_FULL else (),
+        examples=[
+            Finding(task.id, refused, reason_text(plan, task.id) + (among and f" ({among})"))
+            for task, among in examples(plan)
+        ],
         choices=_choices(plan, entries) if gain else (),
         warnings=plan.verdict.warnings,
         conditions=plan.conditions,

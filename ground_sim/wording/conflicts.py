@@ -184,7 +184,7 @@ def _obstacle(bound: Bound, model: Model, setting: Setting) -> str:
 
 
 def _is_run(id: str | None, setting: Setting) -> bool:
-    return id in setting.grants and len(setting.grants[id].tasks) > 1
+    return id is not None and id in setting.grants and len(setting.grants[id].tasks) > 1
 
 
 def _breach_clauses(breach: Breach, setting: Setting) -> list[str]:

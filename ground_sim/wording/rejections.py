@@ -27,8 +27,12 @@ def reason_text(plan: Plan, id: str) -> str:
 
 def rejections_lines(plan: Plan, verb: str = "Rejected") -> list[str]:
     rejected = [task for task in plan.tasks if task.id in plan.rejections]
-    lines = [line for task in rejected[:MOST_IN_FULL] for line in _in_full(plan, task, verb)]
-    if rest := rejected[MOST_IN_FULL:]:
+    first = examples(plan)[:MOST_IN_FULL] if len(rejected) > MOST_IN_FULL else [(task, "") for task in rejected]
+    lines = [
+        line for task, among in first for line in _in_full(plan, task, f"{verb} {task.id}{among and f', {among}'}:")
+    ]
+    shown = {task.id for task, _ in first}
+    if rest := [task for task in rejected if task.id not in shown]:
         groups = by_cause(plan, rest)
         rows = [(f"{len(ids):,}", cause, listed(ids, most=2)) for cause, ids in groups[:_MOST_CAUSES]]
         if others := [id for _, ids in groups[_MOST_CAUSES:] for id in ids]:
@@ -36,6 +40,22 @@ def rejections_lines(plan: Plan, verb: str = "Rejected") -> list[str]:
         lines.append(f"{verb} {counted(len(rest), 'more task')}; --json and --report give each reason in full:")
         lines.append(columns(rows, right=(0,), indent="  "))
     return lines
+
+
+def examples(plan: Plan) -> list[tuple[SourceTask, str]]:
+    """One rejected task of each request, with words for the alternatives that it stands for, if there are any.
+
+    They are in file order, but those that only lack their forerunner come last, since its rejection says more.
+    """
+    rejected = [task for task in plan.tasks if task.id in plan.rejections]
+    rejected.sort(key=lambda task: plan.rejections[task.id].reason == reasons.NO_FORERUNNER)
+    requests: dict[str | tuple[str], list[SourceTask]] = {}
+    for task in rejected:
+        requests.setdefault((task.id,) if task.one_of is None else task.one_of, []).append(task)
+    return [
+        (task, f"one of {len(others) + 1:,} alternatives for {task.one_of}" if others else "")
+        for task, *others in requests.values()
+    ]
 
 
 def by_cause(plan: Plan, rejected: list[SourceTask]) -> list[tuple[str, list[str]]]:
@@ -52,11 +72,11 @@ def _setting(plan: Plan) -> Setting:
     return Setting(mission.flight, mission.clock, plan.planner.grants, mission.source.units, start)
 
 
-def _in_full(plan: Plan, task: SourceTask, verb: str) -> list[str]:
+def _in_full(plan: Plan, task: SourceTask, heading: str) -> list[str]:
     attempts, setting = plan.rejections[task.id].attempts, _setting(plan)
     if not attempts:
-        return [f"{verb} {task.id}:", f"  {_untried(plan, task)}."]
-    lines = [f"{verb} {task.id}:"]
+        return [heading, f"  {_untried(plan, task)}."]
+    lines = [heading]
     for attempt in attempts:
         clauses = attempt_clauses(attempt, setting)
         if len(attempts) > 1:
@@ -82,9 +102,9 @@ def _cause(plan: Plan, task: SourceTask) -> str:
     """In a few words that many tasks share. Of a task's models, the one that says most stands for all."""
     rejection = plan.rejections[task.id]
     if rejection.reason is None:
-        if not task.value:
-            return "it is worth nothing"
-        return "it competes with chosen tasks" if rejection.rivals else "the search found no better plan that has it"
+        if rejection.rivals:
+            return "it competes with chosen tasks"
+        return "the search found no better plan that has it" if task.value else "it is worth nothing by itself"
     attempt = next((each for each in reversed(rejection.attempts) if each.reason == rejection.reason), None)
     if attempt and attempt.breach:
         return breach_text(attempt.breach.level)

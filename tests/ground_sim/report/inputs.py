@@ -1,7 +1,8 @@
-"""Missions and tasks for the report's tests, with and without a browser."""
+"""Missions and tasks for the report's tests, with and without a browser, and a reader of pages."""
 
 import json
 from datetime import UTC, datetime, timedelta
+from html.parser import HTMLParser
 from itertools import pairwise
 
 from ground_sim.compiling.loading import LoadedMission
@@ -31,6 +32,36 @@ HOSTILE = [
     "__proto__",
     "a:b -> c+d#é 北",
 ]
+
+
+class Page(HTMLParser):
+    """Each tag with its attributes, and each piece of text with the tag before it."""
+
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.pieces = [], []
+        self.feed(text)
+        self.text = " ".join(piece for tag, _, piece in self.pieces if tag not in ("script", "style", "title"))
+        self.figures = dict(zip(self.of("dt"), self.of("dd"), strict=True))
+        self.data = json.loads(self.of("script")[0]) if self.of("script") else None
+        self.tone = next(attributes["class"] for tag, attributes in self.tags if tag == "header")
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        if data.strip():
+            self.pieces.append((*self.tags[-1], " ".join(data.split())))
+
+    def of(self, tag):
+        return [piece for each, _, piece in self.pieces if each == tag]
+
+    def edges(self, kind):
+        return sum(tag == "path" and kind in each.get("class", "").split() for tag, each in self.tags)
+
+    def task(self, id):
+        fields = ("id", "status", "model", "request", "reason", "start", "length", "steps", "sent", "note", "slack")
+        return next(dict(zip(fields, task, strict=True)) for task in self.data["tasks"] if task[0] == id)
 
 
 def planned(folder, rows, mission=STRIP, header=HEADER):

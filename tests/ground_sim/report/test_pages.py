@@ -1,6 +1,3 @@
-import json
-from html.parser import HTMLParser
-
 import pytest
 
 from flight import reasons
@@ -17,38 +14,8 @@ from ground_sim.report.simulated import simulation_page
 from ground_sim.report.solved import solve_page
 from ground_sim.wording.rejections import reason_text
 from tests.ground_sim.planning import survey
-from tests.ground_sim.report.inputs import HEADER, HOSTILE, IMAGING, THREE, chain, hostile_plan, planned, regular
+from tests.ground_sim.report.inputs import HEADER, HOSTILE, IMAGING, THREE, Page, chain, hostile_plan, planned, regular
 from tests.ground_sim.running import CASES, fwdag, model_text, saved
-
-
-class Page(HTMLParser):
-    """Each tag with its attributes, and each piece of text with the tag before it."""
-
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.pieces = [], []
-        self.feed(text)
-        self.text = " ".join(piece for tag, _, piece in self.pieces if tag not in ("script", "style", "title"))
-        self.figures = dict(zip(self.of("dt"), self.of("dd"), strict=True))
-        self.data = json.loads(self.of("script")[0]) if self.of("script") else None
-        self.tone = next(attributes["class"] for tag, attributes in self.tags if tag == "header")
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-
-    def handle_data(self, data):
-        if data.strip():
-            self.pieces.append((*self.tags[-1], " ".join(data.split())))
-
-    def of(self, tag):
-        return [piece for each, _, piece in self.pieces if each == tag]
-
-    def edges(self, kind):
-        return sum(tag == "path" and kind in each.get("class", "").split() for tag, each in self.tags)
-
-    def task(self, id):
-        fields = ("id", "status", "model", "request", "reason", "start", "length", "steps", "sent", "note", "slack")
-        return next(dict(zip(fields, task, strict=True)) for task in self.data["tasks"] if task[0] == id)
 
 
 def solved(path, model, values=None, **options):
