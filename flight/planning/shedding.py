@@ -26,11 +26,13 @@ class Shedding:
     """Call `mend` with a new trial until it gives HOLDS. After any other change to the levels, make a new one.
 
     Only tasks whose priority is under `below` give way. `breach` is the one that the last call looked at.
+    The caller puts in `spared` the ids of grants that are aborting already, so that none is the culprit.
     """
 
     def __init__(self, placer: Placer, below: int = 32768) -> None:
         self.breach: Breach | None = None
         self.culprit: Grant | None = None
+        self.spared: set[str] = set()
         self._placer = placer
         self._below = below
         self._stuck: set[str] = set()  # grants that could not move, or have moved once
@@ -88,7 +90,7 @@ class Shedding:
             if not count & 127:
                 yield
             grant = trial.grants[id]
-            if not takes[number] or 2 * end + 1 < since or grant.skipped:
+            if not takes[number] or 2 * end + 1 < since or id in self.spared:
                 continue
             yield
             if (
