@@ -139,8 +139,6 @@ def _best(
         best = best_plan(
             make_plan,
             tasks,
-            objective=args.objective,
-            engine=args.engine,
             deadline=None if args.time_limit is None else began + args.time_limit,
             seed=args.seed or 0,
             progress=progress.show,

@@ -68,7 +68,7 @@ def _entry(plan: Plan, task: SourceTask, refused: str) -> Entry:
 
 
 def _choices(plan: Plan, entries: list[Entry]) -> list[Choice]:
-    """In order of time."""
+    """The most valuable first, and equal ones in order of time."""
     among = Counter(task.one_of for task in plan.tasks if task.one_of is not None)
     starts = {entry.id: min((time for time in entry.times if time is not None), default=0) for entry in entries}
     return [
@@ -79,5 +79,5 @@ def _choices(plan: Plan, entries: list[Entry]) -> list[Choice]:
             worth_text(task.value),
             second_text(starts[task.id] * MICROSECOND),
         )
-        for task in sorted(plan.scheduled, key=lambda task: starts[task.id])
+        for task in sorted(plan.scheduled, key=lambda task: (-task.value, starts[task.id]))
     ]

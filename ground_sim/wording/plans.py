@@ -17,6 +17,8 @@ from ground_sim.wording.levels import amount_text, levels_json, levels_lines
 from ground_sim.wording.rejections import reason_text, rejections_lines
 from ground_sim.writing.sheets import args_text
 
+_MOST_ABSENT = 12
+
 
 def task_json(id: str, *, model: str | None = None, reason: str | None = None) -> dict[str, Any]:
     """A task that was scheduled with `model`, or rejected for `reason`."""
@@ -144,7 +146,8 @@ def _requests_text(plan: Plan, gain: Gain | None) -> str:
 def verdict_text(verdict: Verdict, commands: int) -> str:
     lines = [str(violation) for violation in verdict.violations]
     if verdict.absent:
-        lines.append(f"Not in the table: {listed(verdict.absent, most=len(verdict.absent))}.")
+        rest = "; --json lists them all" if len(verdict.absent) > _MOST_ABSENT else ""
+        lines.append(f"Not in the table: {listed(verdict.absent, most=_MOST_ABSENT)}{rest}.")
     judged = f"{counted(commands, 'command')} of {counted(len(verdict.models), 'task')}"
     return "\n".join([*lines, f"{judged}; {found_text(len(verdict.violations))}."])
 

@@ -1,4 +1,4 @@
-"""Remakes the README's picture of the report, from the invented observer example. `make screenshot` runs this."""
+"""Remakes the picture of the report: the best plan of the observer's crowded day. `make screenshot` runs this."""
 
 import io
 import sys
@@ -10,18 +10,17 @@ from PIL import Image
 from tests.browser.chromium import chromium, open_page
 from tests.ground_sim.running import EXAMPLES, fwdag
 
-FAULTS = "--failed-commands 1 --resets 1 --late 6 --lateness 4s --seed 2"
 MOST_BYTES = 250_000
 
 
 def main(picture):
-    files = [EXAMPLES / name for name in ("observer.toml", "observer.tle", "targets.csv", "stations.csv")]
+    files = [EXAMPLES / name for name in ("observer.toml", "observer.tle", "crowded.csv", "stations.csv")]
     with TemporaryDirectory() as name, chromium() as browser:
         tasks, report = Path(name, "tasks.csv"), Path(name, "report.html")
         fwdag("passes", *files, "-o", tasks)
-        fwdag("simulate", files[0], tasks, *FAULTS.split(), "--report", report)
-        page, errors = open_page(browser, report, viewport={"width": 1280, "height": 1400}, device_scale_factor=1.5)
-        page.locator("#refusals button").first.click()
+        fwdag("plan", files[0], tasks, "--optimize", "--report", report)
+        page, errors = open_page(browser, report, viewport={"width": 1280, "height": 1600}, device_scale_factor=1.25)
+        page.click("#next")
         page.mouse.move(0, 0)
         box = page.locator("#timeline").bounding_box()
         shot = page.screenshot(clip={"x": 0, "y": 0, "width": 1280, "height": box["y"] + box["height"] + 11})

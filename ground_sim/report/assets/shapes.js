@@ -48,7 +48,8 @@ function commandLines({ task, instruction, time, earliest, latest, sent }) {
   ];
 }
 
-// Bars, each at least two pixels wide and cut near the view, so that its label is in sight.
+// Bars, each at least two pixels wide and cut near the view, so that its label is in sight. That ends where the
+// bar is `covered` by the next.
 function barTrace(name, bars, { from, to, pixel }) {
   const starts = bars.map((bar) => Math.max(bar.start, from - pixel));
   const lengths = bars.map((bar, at) => Math.max(Math.min(bar.end, to + pixel) - starts[at], 2 * pixel));
@@ -56,7 +57,7 @@ function barTrace(name, bars, { from, to, pixel }) {
     type: "bar", orientation: "h", name, hoverinfo: "none", base: starts, x: lengths, y: bars.map((bar) => bar.row),
     marker: { color: bars.map((bar) => bar.colour), line: { color: "white", width: bars.map((bar, at) => +(bar.thickness > 0.6 && lengths[at] > 8 * pixel)) } },
     text: bars.map((bar, at) => {
-      const room = Math.floor(lengths[at] / pixel / 7.5);
+      const room = Math.floor(Math.min(lengths[at], (bar.covered ?? Infinity) - starts[at]) / pixel / 7.5);
       return bar.label && room > 3 ? plain(clipped(bar.label, room)) : "";
     }),
     textposition: "inside", insidetextanchor: "start", textangle: 0, constraintext: "none",
@@ -87,8 +88,8 @@ function taskBars(shown, row, colour, span, view, name = (task) => task.id) {
       joined.push({ ...bar, count: 1 });
     }
   }
-  return joined.map((bar) => ({
-    ...bar, row, colour, thickness: 0.9, label: calendar && (bar.task ? name(bar.task) : counted(bar.count, "task")),
+  return joined.map((bar, at) => ({
+    ...bar, covered: joined[at + 1]?.start, row, colour, thickness: 0.9, label: calendar && (bar.task ? name(bar.task) : counted(bar.count, "task")),
     lines: () => (bar.task
       ? taskLines({ ...bar.task, id: name(bar.task), start: bar.start, end: bar.end })
       : [counted(bar.count, "task"), `${timeText(bar.start)} to ${timeText(bar.end)}`, "Click to zoom in."]),

@@ -48,7 +48,7 @@ function plotLayout(view) {
   ));
   if (chosenTask) {
     const [x0, x1] = [Math.max(chosenTask.start, view.from), Math.min(chosenTask.end, view.to)];
-    if (x0 <= x1) shapes.push({ ...band, yref: "paper", y0: 0, y1: 1, x0, x1: x1 + view.pixel, fillcolor: "#facc151c" });
+    if (x0 <= x1) shapes.push({ ...band, yref: "paper", y0: 0, y1: 1, x0, x1: x1 + view.pixel, fillcolor: "#1d4ed812" });
   }
   return {
     width: plot.clientWidth, height: height + MARGIN.t + MARGIN.b, margin: MARGIN, shapes, annotations,

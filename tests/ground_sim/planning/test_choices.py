@@ -48,7 +48,7 @@ def test_one_line_gives_the_requests_their_value_and_the_gain_and_the_report_the
     assert (line in printed.splitlines(), "Left out greedy:\n  it competes with" in printed) == (True, True)
     shown = Page((tmp_path / "page.html").read_text())
     assert line in shown.text
-    assert "Chosen 2 Task Value Start Request a 2 2031-03-01T00:00:00Z lake 1 of 2 b 1 " in shown.text
+    assert "Chosen 2 Task Value Start Request a 2 2031-03-01T00:00:00Z lake (1 of 2) b 1 " in shown.text
     assert "Left out 3 greedy left out it competes with" in shown.text
 
 
