@@ -44,7 +44,7 @@ class Admission:
         task = PackedTask(plain, data, ledger.planner.mission)
         for _ in range(_TRIES):
             trial = yield from self._search(task)
-            changes = split(trial, task.id)
+            changes = yield from split(trial, task.id)
             change = next(changes)
             _require_reportable(trial.grants[task.id])
             recorder.require_room(change.growth(ledger) + ledger.fixed_size())

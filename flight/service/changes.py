@@ -6,13 +6,14 @@ from flight.service.ledger import Ledger, dropped_report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
 
     from flight.planning.gaps import Job
     from flight.planning.trial import Trial
     from flight.service.ledger import Loss
 
 _AT_ONE_STROKE = 32  # grants that a trial may remove, and still be kept in one record
+_BETWEEN_PAUSES = 256
 
 
 class Change:
@@ -50,13 +51,29 @@ def is_large(trial: "Trial") -> bool:
     return len(trial.removed) > _AT_ONE_STROKE
 
 
-def split(trial: "Trial", first: "str | None" = None) -> "Iterator[Change]":
+def split(trial: "Trial", first: "str | None" = None) -> "Job[Iterator[Change]]":
     """One change; or for a large trial the smallest that leave every run whole, beginning with that of task `first`."""
-    before = {task.id: grant for grant in trial.removed.values() for task in grant.tasks}
-    losses = {loss[0].id: loss for loss in trial.dropped}
-    ids = ([first] if first else []) + sorted(before)
+    before: dict[str, Grant] = {}
+    losses: dict[str, Loss] = {}
+    for count, grant in enumerate(trial.removed.values(), 1):
+        for task in grant.tasks:
+            before[task.id] = grant
+        if not count % _BETWEEN_PAUSES:
+            yield
+    for count, loss in enumerate(trial.dropped, 1):
+        losses[loss[0].id] = loss
+        if not count % _BETWEEN_PAUSES:
+            yield
+    ids = ([first] if first else []) + (list(before) if is_large(trial) else sorted(before))
+    return _changes(trial, before, losses, ([id] for id in ids) if is_large(trial) else [ids[::-1]])
+
+
+def _changes(
+    trial: "Trial", before: "dict[str, Grant]", losses: "dict[str, Loss]", groups: "Iterable[list[str]]"
+) -> "Iterator[Change]":
+    """A change for each group of tasks, with those that share a run with them before or after the trial."""
     seen: set[str] = set()
-    for todo in [[id] for id in ids] if is_large(trial) else [ids[::-1]]:
+    for todo in groups:
         change = Change()
         while todo:
             id = todo.pop()
@@ -72,22 +89,16 @@ def split(trial: "Trial", first: "str | None" = None) -> "Iterator[Change]":
         yield change
 
 
-def keep(ledger: Ledger, trial: "Trial", reason: int, judged: bool = True) -> "Job[bool]":
-    """Tells whether the trial was kept. It is not if the live table has overtaken it.
-
-    Unless it is `judged`, what it does to the levels is left for shedding to see to.
-    """
+def keep(ledger: Ledger, trial: "Trial", reason: int) -> "Job[bool]":
+    """Tells whether the trial was kept. It is not if the live table has overtaken it."""
+    changes = yield from split(trial)
     if is_large(trial):
-        yield
-        yield from make_each(ledger, split(trial), reason)
-        return True
-    levels = ledger.table.levels
-    ledger.table.levels = levels if judged else None
-    stands = trial.stands()
-    ledger.table.levels = levels
-    if stands:
-        next(split(trial)).make(ledger, reason)
-    return stands
+        yield from make_each(ledger, changes, reason)
+    elif trial.stands():
+        next(changes).make(ledger, reason)
+    else:
+        return False
+    return True
 
 
 def make_each(ledger: Ledger, changes: "Iterator[Change]", reason: int) -> "Iterator[None]":

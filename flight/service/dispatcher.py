@@ -27,8 +27,7 @@ MOVED = 2  # it has new times
 ABORTED = 3
 ENDED = 4
 
-_WORK = (2, 1, 4, 4, 2)  # of each outcome
-_BURST = 16  # work in one call
+_BURST, _SOLVE = 16, 8  # the work of one call, and of replanning. An instruction is 2.
 _ATTEMPTS = 5  # at a shutdown
 _RETRY_US = 1000000
 _LOOK_AGAIN_US = 10000  # at a task whose forerunner has no place
@@ -52,11 +51,12 @@ class Dispatcher:
         self._channel = channel
         self._sink = sink
         self._now = now
+        self._work = 0
 
     def dispatch(self) -> bool:
         """Do some of what is due, and tell whether anything was. The last results are left for the caller to save."""
-        ledger, work = self._ledger, 0
-        while work < _BURST:
+        ledger, self._work = self._ledger, 0
+        while self._work < _BURST:
             now = self._now()
             first = ledger.agenda.first(now, ledger.tolerance)
             if first is None or first[0] > now:
@@ -64,8 +64,8 @@ class Dispatcher:
             execution, outcome = self._look_at(ledger.execution(ledger.grants[first[2]]), now)
             if outcome == SEND:
                 self._run(execution, execution.head(), now)
-            work += _WORK[outcome]
-        return work > 0
+            self._work += 1 if outcome == WAIT else 2
+        return self._work > 0
 
     def settle(self, execution: Execution, result: int, time: int) -> None:
         """Take in the result of the command that was going out at `time`."""
@@ -199,6 +199,7 @@ class Dispatcher:
         return execution, self._give_up(execution, now, reasons.DEVICE_HELD)
 
     def _postpone(self, execution: Execution, now: int, reason: int) -> int:
+        self._work += _SOLVE
         if not replan(self._ledger, execution, now, reason):
             return self._give_up(execution, now, reason)
         self._upkeep.hurry()  # If a higher task cannot give way, this one aborts before it sends more.

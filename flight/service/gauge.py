@@ -213,7 +213,7 @@ class Gauge:
         ):
             self._warned = set()
             return
-        from flight.planning.shedding import ABORT, FORCED, HOLDS, Shedding
+        from flight.planning.shedding import ABORT, HOLDS, MENDED, Shedding
 
         shedding = Shedding(ledger.planner.placer)
         forced: set[str] = set()
@@ -224,16 +224,18 @@ class Gauge:
             if outcome == HOLDS or breach is None:
                 self._warned = forced
                 return
-            if outcome == FORCED:
+            if outcome == MENDED:
+                if not (yield from keep(ledger, trial, reasons.SHED)):
+                    self.changed = True  # The live table has overtaken it: begin again.
+                    return
+            elif outcome == ABORT and culprit and ledger.execution(culprit).abort is None:
+                if ledger.grants.get(culprit.task.id) is culprit:
+                    abort(ledger, ledger.execution(culprit), now(), reasons.SHED)
+            else:
+                shedding.pass_over()
                 if breach.level not in forced and breach.level not in self._warned:
                     self._tell(breach.level, breach.time, breach.excess)
                 forced.add(breach.level)
-            elif outcome == ABORT:
-                if culprit and ledger.grants.get(culprit.task.id) is culprit and not self.changed:
-                    abort(ledger, ledger.execution(culprit), now(), reasons.SHED)
-            elif not self.changed:
-                yield from keep(ledger, trial, reasons.SHED, False)
-            self.changed = False
             yield None
 
     def watch(self, now: int) -> "int | None":

@@ -30,7 +30,7 @@ def remove(ledger: Ledger, execution: Execution, loss: "Loss", now: "Callable[[]
         return
     trial = ledger.table.trial()
     yield from withdraw(ledger.planner.placer, trial, task.id, now(), reason, note)
-    yield from keep(ledger, trial, reasons.RUN_BROKEN, False)
+    yield from keep(ledger, trial, reasons.RUN_BROKEN)
 
 
 def remove_from_started(ledger: Ledger, execution: Execution, loss: "Loss", now: int) -> None:

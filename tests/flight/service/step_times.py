@@ -139,7 +139,7 @@ def play(image, tasks):
         board.ask("loading", messages.LOAD_PART, pack(messages.LOAD_PART_LAYOUT, at, image[at : at + 512]))
     board.ask("loading", messages.SWITCH)
     for number in range(tasks - 2):
-        board.submit("admission", strip(f"t{number:04}", number, duration=29_000 if levels else 20_000))
+        board.submit("admission", strip(f"t{number:04}", number, duration=29_000))
     board.boot("boot")
     board.run("after the boot")
     board.ask("reports", messages.REPORT_TABLE, pack("s", ""))
@@ -153,7 +153,7 @@ def play(image, tasks):
     sent = board.run("dispatch", 3_600_000 + 8 * SLOT)
     assert sum(packet.kind == "task_changed" and packet.state == "done" for packet in sent) >= 4
     if levels:
-        reading = pack(messages.SET_LEVEL_LAYOUT, "battery", 10**9 + 450_000 * (tasks - 16))
+        reading = pack(messages.SET_LEVEL_LAYOUT, "battery", 10**9 + 430_000 * (tasks - 24))
         assert any(each.kind == "task_changed" for each in board.ask("shedding", messages.SET_LEVEL, reading))
     long = strip("long", 20, duration=tasks // 4 * SLOT, priority=2)
     assert board.submit("displacement of a quarter", long) >= tasks // 5
