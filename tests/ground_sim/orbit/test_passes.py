@@ -69,7 +69,7 @@ def test_the_example_from_orbit_to_every_export():
 
 def test_a_playback_takes_the_first_station_that_comes_into_view(folder):
     def contact(stations):
-        ran = fwdag("passes", MISSION, TLE, "dubai.csv", stations, *VALUES, "--json")
+        ran = fwdag("passes", MISSION, TLE, "dubai.csv", stations, *VALUES, *PLAIN, "--span", "8h", "--json")
         return ran.json["opportunities"][0]["downlink"]
 
     header, *rows = STATIONS.read_text().splitlines()
