@@ -42,6 +42,6 @@ build/typings: | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --target $@ micropython-unix-stubs==1.28.0.post1
 
 clean:
-	rm -rf build dist .venv *.egg-info flight/kernel/*.so
+	rm -rf build dist .venv *.egg-info flight/kernel/*.so ground_sim/search/*.so
 
 include $(wildcard make/*.mk)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from flight import reasons
+from tests.docs.zones_picture import PICTURE, picture
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -69,6 +70,15 @@ def test_the_files_targets_and_tests_that_a_page_names_exist(page):
     tests = "\n".join(path.read_text() for path in ROOT.glob("tests/**/*.py"))
     for name in re.findall(r"`(test_\w+)`", text):
         assert f"def {name}(" in tests, name
+
+
+def test_the_picture_of_zones_is_that_of_the_example():
+    assert PICTURE.read_text() == picture()
+
+
+def test_the_readme_lists_every_page():
+    linked = set(re.findall(r"\]\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text()))
+    assert linked == {page.name for page in PAGES[1:]}
 
 
 def test_every_reason_is_documented_with_its_number():
