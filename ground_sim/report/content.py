@@ -51,13 +51,12 @@ class Entry(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """A scheduled task, and the request that it meets as one of `among` alternatives. All is in words."""
+    """A scheduled task, and the request that it meets as one of `among` alternatives."""
 
     task: str
     request: str
     among: int
     value: str
-    start: str
 
 
 class Finding(NamedTuple):

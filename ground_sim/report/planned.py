@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from ground_sim.clock import MICROSECOND
 from ground_sim.planning.choices import Gain
 from ground_sim.planning.grants import runs_of
 from ground_sim.planning.plans import Plan
@@ -11,7 +10,6 @@ from ground_sim.report.content import Choice, Content, Entry, Finding
 from ground_sim.report.page import page
 from ground_sim.report.tasks import alternative, findings, model_diagrams, requested, with_schedules
 from ground_sim.wording.columns import counted
-from ground_sim.wording.levels import second_text
 from ground_sim.wording.plans import by_fallback, found_text, requests_lines, saving_text, worth_text
 from ground_sim.wording.rejections import MOST_IN_FULL, by_cause, examples, reason_text
 
@@ -51,7 +49,7 @@ def plan_page(plan: Plan, gain: Gain | None = None) -> str:
             Finding(task.id, refused, reason_text(plan, task.id) + (among and f" ({among})"))
             for task, among in examples(plan)
         ],
-        choices=_choices(plan, entries) if gain else (),
+        choices=_choices(plan) if gain else (),
         warnings=plan.verdict.warnings,
         conditions=plan.conditions,
         levels=plan.verdict.levels,
@@ -67,17 +65,10 @@ def _entry(plan: Plan, task: SourceTask, refused: str) -> Entry:
     return requested(plan.mission, task, "kept" if task.id in plan.kept else "scheduled")
 
 
-def _choices(plan: Plan, entries: list[Entry]) -> list[Choice]:
-    """The most valuable first, and equal ones in order of time."""
+def _choices(plan: Plan) -> list[Choice]:
+    """The most valuable first."""
     among = Counter(task.one_of for task in plan.tasks if task.one_of is not None)
-    starts = {entry.id: min((time for time in entry.times if time is not None), default=0) for entry in entries}
     return [
-        Choice(
-            task.id,
-            task.one_of or "",
-            among[task.one_of or ""],
-            worth_text(task.value),
-            second_text(starts[task.id] * MICROSECOND),
-        )
-        for task in sorted(plan.scheduled, key=lambda task: (-task.value, starts[task.id]))
+        Choice(task.id, task.one_of or "", among[task.one_of or ""], worth_text(task.value))
+        for task in sorted(plan.scheduled, key=lambda task: -task.value)
     ]

@@ -48,7 +48,7 @@ def test_one_line_gives_the_requests_their_value_and_the_gain_and_the_report_the
     assert (line in printed.splitlines(), "Left out greedy:\n  it competes with" in printed) == (True, True)
     shown = Page((tmp_path / "page.html").read_text())
     assert line in shown.text
-    assert "Chosen 2 Task Value Start Request a 2 2031-03-01T00:00:00Z lake (1 of 2) b 1 " in shown.text
+    assert "Chosen 2 Task Value Request a 2 lake (1 of 2) b 1 " in shown.text
     assert "Left out 3 greedy left out it competes with" in shown.text
 
 
@@ -57,6 +57,13 @@ def test_a_gain_at_a_high_priority_is_a_gain_whatever_it_costs_below(plan):
     assert plan("--optimize", tasks=tasks).out.splitlines()[-1] == (
         "1 of 3 requests met, worth 2: 1 more at priority 1 than plain admission, which is worth 10 in all."
     )
+
+
+def test_the_search_leaves_kept_tasks_alone(plan):
+    plan("-o", "old.csv", tasks=TASKS.partition("follower")[0])
+    ran = plan("--optimize", "--keep", "old.csv", "--chosen", "chosen.csv", "--json")
+    assert [id for id, status in outcomes(ran).items() if status == "scheduled"] == ["greedy", "follower"]
+    assert fwdag("plan", "m.toml", "chosen.csv", "--json").json["commands"] == ran.json["commands"]
 
 
 def test_no_gain_and_an_interrupted_search_are_said(plan, monkeypatch):
