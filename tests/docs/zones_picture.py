@@ -21,7 +21,8 @@ def text(x, y, words, anchor="start"):
 
 
 def bar(first, last, y, colour):
-    return f'<rect x="{across(first)}" y="{y - 7}" width="{across(last) - across(first):.1f}" height="14" fill="{colour}"/>'
+    width = across(last) - across(first)
+    return f'<rect x="{across(first)}" y="{y - 7}" width="{width:.1f}" height="14" fill="{colour}"/>'
 
 
 def picture():
@@ -45,7 +46,8 @@ def picture():
     parts.append(text(across(1_500), 44 + 3 * ROW, "pin"))
     parts.append(f'<path d="M{LEFT} {y}H{WIDTH - 20}" stroke="#555"/>')
     parts += [text(across(1000 * second), y + 14, f"{second} s", "middle") for second in range(-40, LAST, 10)]
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {y + 32}" font-family="sans-serif" font-size="13">'
+    font = 'font-family="sans-serif" font-size="13"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {y + 32}" {font}>'
     title = text(LEFT, 16, "One task of strip.toml: a 30 s image, with image_start pinned at 0 s")
     return "\n".join([head, '<rect width="100%" height="100%" fill="#fff"/>', title, *parts, "</svg>\n"])
 

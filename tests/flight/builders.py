@@ -16,7 +16,7 @@ def pulse(name, device, low, high=None, **options):
     return Model(name, switched(device), [Edge(device + "_on", device + "_off", low, high)], **options)
 
 
-def named(names, edges, **options):
+def named(names, edges, /, **options):
     """A model of plain instructions, from a string of their names and tuples for `Edge`."""
     instructions = [Instruction(name, opcode) for opcode, name in enumerate(names.split())]
     return Model("m", instructions, [Edge(*edge) for edge in edges], **options)
