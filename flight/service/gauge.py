@@ -11,6 +11,9 @@ from flight.link.fields import Reader, pack, pack_rows, unpack
 from flight.planning import Condition, Grant
 from flight.planning.condition import validate
 from flight.planning.holds import BLOCK
+from flight.planning.levels import Levels
+from flight.planning.shedding import ABORT, HOLDS, MENDED, Shedding
+from flight.power import PEAK
 from flight.refusal import Refusal, require_integer
 from flight.service import entries
 from flight.service.answers import fitted
@@ -25,7 +28,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from flight.mission import Mission
-    from flight.planning.levels import Levels
     from flight.service.recorder import Recorder
 
 _SPENT, _FOLD, _CLEAR = CONDITION + 1, CONDITION + 2, CONDITION + 3  # kinds of entry
@@ -63,7 +65,7 @@ class Gauge:
 
     def report(self, now: int) -> "list[tuple[int, bytes]]":
         levels = self._ledger.table.levels
-        names = [level.name for level in levels.each if level.name != "peak"] if levels else []
+        names = [level.name for level in levels.each if level.name != PEAK] if levels else []
         return [
             (messages.LEVEL, pack(messages.LEVEL_LAYOUT, name, levels.value(name, now))) for name in names if levels
         ]
@@ -73,7 +75,7 @@ class Gauge:
         levels, before = self._ledger.table.levels, self._mission.tick_us
         conditions = [self._condition(data) for last, kind, data in self._pending if kind == CONDITION and last > now]
         for level in levels.each if levels and any(course.root for course in levels.courses) else ():
-            if levels and level.name != "peak":
+            if levels and level.name != PEAK:
                 conditions.append(Condition("level", level.name, now, now, levels.value(level.name, now)))
         kept = []
         for each in conditions:
@@ -175,8 +177,6 @@ class Gauge:
         fold, levels = self._fold, None
         counted: dict[str, Grant] = {}
         if self._count:
-            from flight.planning.levels import Levels
-
             levels = Levels(self._mission)
             if fold:
                 levels.fold(*self._read_fold(fold))
@@ -213,11 +213,10 @@ class Gauge:
         ):
             self._warned = set()
             return
-        from flight.planning.shedding import ABORT, HOLDS, MENDED, Shedding
-
         shedding = Shedding(ledger.planner.placer)
         forced: set[str] = set()
         while ledger.table.levels:
+            shedding.spared.update([each.grant.task.id for each in ledger.started() if each.abort])
             trial = ledger.table.trial()
             outcome = yield from shedding.mend(trial, now())
             breach, culprit = shedding.breach, shedding.culprit
@@ -228,12 +227,11 @@ class Gauge:
                 if not (yield from keep(ledger, trial, reasons.SHED)):
                     self.changed = True  # The live table has overtaken it: begin again.
                     return
-            elif outcome == ABORT and culprit and ledger.execution(culprit).abort is None:
-                if ledger.grants.get(culprit.task.id) is culprit:
-                    abort(ledger, ledger.execution(culprit), now(), reasons.SHED)
+            elif outcome == ABORT and culprit:
+                if culprit.task.id in ledger.executions:
+                    abort(ledger, ledger.executions[culprit.task.id], now(), reasons.SHED)
             else:
-                shedding.pass_over()
-                if breach.level not in forced and breach.level not in self._warned:
+                if breach.time > now() and breach.level not in forced | self._warned | self._past:
                     self._tell(breach.level, breach.time, breach.excess)
                 forced.add(breach.level)
             yield None

@@ -84,7 +84,13 @@ class Ledger:
             raise Refusal(reasons.NO_MISSION, "no image is loaded")
 
     def planner_for(self, image: bytes) -> Planner:
-        return Planner(load_image(image), engine=self._engine, cap=self._cap)
+        """The code that a mission needs is loaded with it, so that an abort never waits for an import."""
+        planner = Planner(load_image(image), engine=self._engine, cap=self._cap)
+        if any(model.repeat for model in planner.mission.models):
+            __import__("flight.service.runs")
+        if planner.granted.levels:
+            __import__("flight.service.gauge")
+        return planner
 
     def switch(self, image: bytes, planner: Planner, size: int) -> None:
         """Begin afresh with another mission, whose record has `size` bytes."""

@@ -1,5 +1,6 @@
 """Runs the service on embedded Linux: `python3 -m flight.service.linux`, or the same with `micropython`."""
 
+import gc
 import sys
 
 from flight.journal.file_storage import FileStorage
@@ -44,6 +45,8 @@ def main(arguments: "list[str]") -> int:
     except (ValueError, Refusal) as error:
         print("flight.service.linux: %s" % error, file=sys.stderr)
         return 2
+    if hasattr(gc, "freeze"):  # CPython then leaves all that is loaded out of its collections, which keeps them short.
+        gc.freeze()  # type: ignore[attr-defined, unused-ignore]
     try:
         run_for_ever(service)
     except KeyboardInterrupt:  # The journal is whole at every moment.

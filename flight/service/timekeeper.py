@@ -46,8 +46,8 @@ class Timekeeper:
         return min(self._sure_at - self.now(), _LOOK_US) if self.doubt else None
 
     def unproven_us(self) -> int:
-        """How much longer the reading at boot may prove to have been a glitch."""
-        return max(self._booted + _LASTING_US + _LOOK_US - self._clock.monotonic(), 0)
+        """How much longer the reading at boot may prove to have been a glitch. A doubt gets the time to be settled."""
+        return max(self._booted + (3 if self.doubt else 1) * _LASTING_US - self._clock.monotonic(), 0)
 
 
 def least_step(tolerance_us: int) -> int:

@@ -108,6 +108,9 @@ class Upkeep:
         """Find another place for a grant that has not started, or drop it."""
         ledger = self._ledger
         grant = ledger.grants[id]
+        if len(grant.tasks) == 1 and _has_missed(grant, self._now()) and not self._unproven():
+            ledger.drop((grant.task, reason, ""), grant.model.name)
+            return
         trial = yield from self._move(grant, reason, "")
         if ledger.grants.get(id) is not grant:
             return
@@ -205,7 +208,7 @@ class Upkeep:
                 yield from reseat(ledger.planner.placer, trial, [each], now, reason, note)
             if best is None or _highest_loss(trial) < _highest_loss(best):
                 best = trial
-            if not trial.dropped or max([pin[1] for pin in grant.task.pins.values()]) < now:
+            if not trial.dropped or _has_missed(grant, now):
                 break
             behind = [ledger.table.after(each, device) for each in last for device in sorted(each.devices())]
             last = []
@@ -223,6 +226,11 @@ def _advance(job: "Iterator[None]") -> "Iterator[None] | None":
     for _ in job:
         return job
     return None
+
+
+def _has_missed(grant: Grant, now: int) -> bool:
+    """Whether all its pins have passed."""
+    return max([pin[1] for pin in grant.task.pins.values()]) < now
 
 
 def _highest_loss(trial: "Trial") -> int:

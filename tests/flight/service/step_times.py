@@ -1,7 +1,8 @@
 """The CPU time of the service's longest step in each kind of work, and of its boot, with few tasks and with many.
 
 Every run makes the same steps, on a simulated clock and a journal in RAM. A step counts with the least
-of its times in the runs, which leaves out what other processes cost it. The garbage collector stays on.
+of its times in the runs, which leaves out what other processes cost it. The garbage collector stays on,
+and as in the Linux entry point, what is loaded at the first boot is frozen.
 """
 
 import argparse
@@ -65,6 +66,7 @@ class Board:
         self._capacity = tasks
         self._uplink, self._downlink, self._count = b"", [], 0
         self.boot("first boot")
+        gc.freeze()
 
     def time(self):
         return self.now
@@ -160,6 +162,7 @@ def play(image, tasks):
     board.now += tasks * SLOT * 1000
     board.run("all tasks missed", 1000)
     board.service.check()
+    gc.unfreeze()
     return board.times
 
 
