@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flight import Mission, Refusal, reasons
+from flight import Edge, Instruction, Mission, Model, Refusal, reasons
 from flight.journal.log import Journal
+from flight.planning import Task
 from flight.service import BlockStorage, entries
 from flight.service.ledger import Ledger
 from ground_sim.compiling.image import dump_image
 from tests.flight.builders import pulse
-from tests.flight.service.bench import MODELS, Bench, chain, lamp, refusal, shot
+from tests.flight.service.bench import MODELS, T0, Bench, chain, lamp, refusal, shot
 
 
 def break_flash(bench):
@@ -238,3 +239,81 @@ def test_records_with_a_right_crc_and_any_contents_do_not_crash_it(patches):
     bench.reset(until=6000)
     bench.until(200_000)
     assert bench.status().journal in (0, reasons.JOURNAL_DAMAGED)
+
+
+@pytest.mark.parametrize("traces", [False, True])
+def test_a_storage_that_fails_for_ten_minutes_is_not_worn_out(traces):
+    bench = Bench(blocks=2)
+    bench.submit(lamp("a", 0))
+    bench.until(1000)
+    flash = bench.rig.flash
+    put, erases = flash.put, flash.erases
+
+    def fail(start, data):
+        put(start, data[: len(data) // 2 * traces])
+        raise OSError(5)
+
+    flash.put = fail
+    bench.until(601_000)
+    assert flash.erases - erases <= 20
+    assert bench.status().journal == reasons.STORAGE_FAILED
+    del flash.put
+    bench.wait(200)
+    assert bench.submit(lamp("b", 900_000))
+    bench.reset()
+    assert (bench.end("a"), bench.end("b")) == (("aborted", reasons.STORAGE_FAILED), ("done", 0))
+
+
+@pytest.mark.parametrize("sign", ["still failing", "torn record"])
+def test_a_task_that_aborted_with_no_record_does_not_resume_after_a_reset(sign):
+    bench = Bench()
+    bench.submit(shot("a", 0))
+    bench.until(500)
+    bench.rig.flash.faults = [["fail", 0, 9 * (sign == "torn record")] for _ in range(1000)]
+    bench.until(1200)
+    assert bench.end("a") == ("aborted", reasons.STORAGE_FAILED)
+    if sign == "torn record":
+        bench.rig.flash.faults = []
+    bench.reset()
+    bench.until(60_000)
+    assert {name for name, _ in bench.got()[1:]} == {"camera_off"}
+    assert bench.task("a").reason == reasons.STORAGE_FAILED
+
+
+def test_a_model_that_does_not_resume_aborts_at_every_reset_once_started():
+    bench = Bench([pulse("m", "x", 10_000, resume=False)])
+    for id, time in (("a", 0), ("b", 20_000)):
+        bench.submit(Task(id, "m", {"x_on": (T0 + time, T0 + time)}))
+    bench.until(1000)
+    bench.reset()
+    assert (bench.end("a"), bench.end("b")) == (("aborted", reasons.RESET), ("done", 0))
+
+
+def test_a_cancel_acts_while_the_storage_fails_with_a_warning_and_is_recorded_later():
+    bench = Bench()
+    bench.submit(lamp("a", 0))
+    bench.submit(lamp("b", 20_000))
+    bench.until(1000)
+    bench.fail_storage(5000)
+    for id in "ab":
+        with pytest.warns(UserWarning, match=f"a reset may undo the cancel of {id}"):
+            bench.cancel(id)
+    assert bench.got() == [("lamp_on", 0), ("lamp_off", 1000)]
+    bench.until(8000)
+    bench.reset()
+    assert (bench.task("a").state, bench.task("b").state, bench.table()) == ("aborted", "dropped", [])
+
+
+def test_damage_has_an_abort_undo_what_may_have_gone_out():
+    instructions = [Instruction("begin", 1), Instruction("open", 2), Instruction("close", 3, undoes="open")]
+    bench = Bench([Model("m", instructions, [Edge("begin", "open", 1000), Edge("open", "close", 9000)])], blocks=2)
+    bench.submit(Task("t", "m", {"begin": (T0, T0)}))
+    bench.until(500)
+    flash = bench.rig.flash.data
+    start = flash.index(b"FWDJ") + bench.status().used
+    bench.until(2000)
+    end = flash.index(b"FWDJ") + bench.status().used
+    refusal(bench.cancel, "nobody")  # Its receipt is a sound record after the damage.
+    flash[start:end] = bytes(end - start)
+    bench.reset()
+    assert (bench.end("t"), bench.got()[2:]) == (("aborted", reasons.JOURNAL_DAMAGED), [("close", 10_000)])
