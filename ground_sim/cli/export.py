@@ -35,8 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--allow",
         metavar="TIME",
         type=options.parsed_by(_parse_allowance),
-        default=0,
-        help="accept that the format's times miss a bound by this much, such as 1ms",
+        help="accept that the format's times miss a bound by this much, such as 1ms; default: the setting allow",
     )
     options.add_json(parser)
 
@@ -70,7 +69,7 @@ def run(args: Namespace) -> int:
     if len(files) > 1:
         print(f"The table needs {len(files)} files. Start each in the pause after the one before.")
     if result.worst:
-        print(f"The worst case that --allow accepts: {result.worst}.")
+        print(f"The worst case of the rounding that is allowed: {result.worst}.")
     return 0
 
 

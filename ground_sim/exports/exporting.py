@@ -48,13 +48,17 @@ def read_formats(mission: LoadedMission, output: str) -> dict[str, Format]:
         for key, make in FORMATS.items():
             settings = export.table(key)
             formats[key] = make(settings, mission.source, output)
+            formats[key].allow = settings.duration("allow", 0)
             settings.close()
         export.close()
     return formats
 
 
-def export(mission: LoadedMission, rows: Sequence[Row], format: Format, origin: Origin, allow: int = 0) -> Export:
-    """The format's time may miss a bound by `allow`. Raises `Unfit` or `BadInput`."""
+def export(
+    mission: LoadedMission, rows: Sequence[Row], format: Format, origin: Origin, allow: int | None = None
+) -> Export:
+    """`allow` replaces the format's own setting. Raises `Unfit` or `BadInput`."""
+    allow = format.allow if allow is None else allow
     judge = Judge(mission.source, rows, origin)
     if violations := judge.verdict.violations:
         remedy = "the table is wrong for this mission; make it again with `fwdag plan`"

@@ -49,12 +49,14 @@ class Part(NamedTuple):
 class Format(ABC):
     """What every format has. A format is made from its settings, the mission, and the name of its first file.
 
+    allow     by how much its times may miss a bound
     lead      how long before its first command a file must be started
     polls     whether its sequencer sends a command only when it next wakes up, which is once in each `period`
     warnings  what `parts` found that may go wrong on board
     """
 
     timing: Timing
+    allow = 0
     lead = SECOND
     polls = False
     period: int | None = None

@@ -32,6 +32,13 @@ def test_a_millisecond_gap_is_refused_unless_that_rounding_is_allowed(tmp_path):
     assert "below 0" in desk.refusal("pus", "--allow=-1s", status=2)
 
 
+def test_a_mission_may_state_its_allowance_and_the_flag_replaces_it(tmp_path):
+    desk = Desk(tmp_path, BEACON + '[export.pus]\nallow = "16us"', AT_NOON)
+    assert "0.00000708 s above its max" in desk.run("pus").out
+    desk.refusal("pus", "--allow", "0")
+    desk.refusal("cfs-ats")
+
+
 def test_a_parameter_that_a_marker_hides_may_be_at_its_bound(tmp_path):
     edges = [("a", "x", 'min = "p"'), ("x", "b", 'min = "q"')]
     mission = model_text(
