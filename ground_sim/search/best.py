@@ -25,7 +25,7 @@ from ground_sim.search.rivals import Rivals
 MakePlan = Callable[[list[SourceTask]], Plan]
 Progress = Callable[[Fraction, float], None]
 
-_MOST_ADMISSIONS = 1000  # that the repair tries, besides one for each task
+_MOST_ADMISSIONS = 600  # that the repair tries, in each of its two parts
 _REPAIR_SHARE = 0.03  # of a time limit; five times that where the planner refuses some of what the search proposes
 _PRINTING = 0.1  # seconds that are left to the caller, and as many again for each thousand tasks
 
@@ -95,8 +95,8 @@ class _Search:
         rivals = Rivals(day, simplified.shapes if simplified else [])
         chosen, plan = self._best_of(self._improved(table, plain, rivals), plain)
         grants = plan.planner.granted
-        left_out = [task for task in day.tasks.values() if task.id not in grants.grants]
-        competing = [task.id for task in left_out if task.one_of is None or grants.chosen(task.one_of) is None]
+        left_out = [id for id, task in day.tasks.items() if id not in grants.grants and not day.is_worthless(id)]
+        competing = [id for id in left_out if grants.chosen(day.tasks[id].one_of or "") is None]
         return Best(chosen, plan, plain, self._interrupted.is_set(), {id: rivals.of(id, grants) for id in competing})
 
     def _plain(self) -> Plan:
@@ -138,7 +138,7 @@ class _Search:
         began = monotonic()
         until = None if self._deadline is None else began + 0.6 * (self._last_moment() - began)
         repair = Repair(day, table, rivals, self._seed, lambda: self._has_time(until))
-        repair.fill()
+        repair.fill(_MOST_ADMISSIONS)
         repair.exchange(min(10 * len(day.tasks) ** 2, _MOST_ADMISSIONS))
         restore(day, table, lambda: self._deadline is None or monotonic() < self._deadline)
         return table

@@ -54,6 +54,7 @@ class Join(NamedTuple):
     head: int = 0
     tail: int = 0
     reach: int = MAX_TIME
+    yields: bool = False
     span_first: int = 0
     span_last: int = MAX_TIME
     idle: int = 0

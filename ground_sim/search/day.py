@@ -25,6 +25,8 @@ class Day:
 
     sources   every task as its file has it, by id
     tasks     those that are not kept, in ticks
+    named     the ids of those that each id or request stands for
+    followers the ids of those that come after each id or request
     required  the ids of those that a plan must have, whatever they are worth
     """
 
@@ -35,6 +37,13 @@ class Day:
         self.now = None if base.start is None else -(-base.start // base.mission.clock.tick)
         self.sources = {task.id: task for task in tasks}
         self.tasks = {task.id: base.mission.flight_task(task) for task in tasks if task.id not in self.table.grants}
+        self.named: dict[str | None, list[str]] = {}
+        self.followers: dict[str | None, list[str]] = {}
+        for id, task in self.tasks.items():
+            for name in dict.fromkeys((id, task.one_of or id)):
+                self.named.setdefault(name, []).append(id)
+            if task.after is not None:
+                self.followers.setdefault(task.after, []).append(id)
         self.required: set[str] = set()
         self.priorities = sorted({task.priority for task in tasks if task.value}, reverse=True)
 
@@ -61,6 +70,18 @@ class Day:
         names = self.mission.source.parameters(model.name)
         values = {name: value for name, value in task.values.items() if name in names}
         return Task(id, model.name, pins, values, priority=task.priority, one_of=task.one_of, after=task.after)
+
+    def is_worthless(self, id: str) -> bool:
+        """Whether neither a task nor anything that may follow it has any value."""
+        waiting, seen = [id], {id}
+        while waiting:
+            task = self.sources[waiting.pop()]
+            if task.value:
+                return False
+            fresh = {each for name in (task.id, task.one_of) for each in self.followers.get(name, ())} - seen
+            seen |= fresh
+            waiting += fresh
+        return True
 
     def movable(self, table: GrantTable) -> list[Grant]:
         """The grants that are not kept, in order of time."""

@@ -33,6 +33,7 @@ class Joining(NamedTuple):
 class _Following(NamedTuple):
     head: int
     reach: int
+    yields: bool
     leads: list[int]
     offsets: dict[int, int]
     slewed: frozenset[int]
@@ -88,7 +89,7 @@ class Joins:
             span_first, span_last = self._span(task)
         except Refusal:
             return None
-        head, reach, leads, offsets, slewed = self._followings[times, margin]
+        head, reach, yields, leads, offsets, slewed = self._followings[times, margin]
         turns = [
             Turn(lead, _pointing(task, slew.axes, unit), _pointing(task, slew.ends, unit), curve)
             for slew, lead, (curve, unit) in zip(self._model.slews, leads, self._curves, strict=True)
@@ -96,7 +97,7 @@ class Joins:
         if any(abs(number) >= MAX_TIME for turn in turns for number in turn.begins + turn.finishes):
             return None
         tail = self._tails[times, margin] + self._lengthening(shape)
-        join = Join(0, self._repeat.most, head, tail, reach, span_first, span_last)
+        join = Join(0, self._repeat.most, head, tail, reach, yields, span_first, span_last)
         return Joining(join, turns, offsets, slewed)
 
     def _lengthening(self, shape: Shape) -> int:
@@ -112,15 +113,15 @@ class Joins:
     def _following(self, times: Times, margin: int) -> _Following:
         head, reach = self._gap(self._reference, times, margin)
         offsets = self._offsets(head)
-        leads, slewed = [], set[int]()
+        leads, slewed, yields = [], set[int](), bool(self._model.slews)
         for slew, longest in zip(self._model.slews, self._longest_slews, strict=True):
             leads.append(head)
             with suppress(Refusal):
-                gap = self._gap(self._reference, (*times, (slew.name + "_in", longest)), margin)[0]
+                gap, most = self._gap(self._reference, (*times, (slew.name + "_in", longest)), margin)
                 slewed.update(index for index, offset in self._offsets(gap).items() if offset < offsets[index])
                 leads[-1] = gap - longest
-                reach = max(reach, gap)
-        return _Following(head, reach, leads, offsets, frozenset(slewed))
+                yields = yields and most - reach >= gap - head
+        return _Following(head, reach, yields, leads, offsets, frozenset(slewed))
 
     def _span(self, task: Task) -> tuple[int, int]:
         """What a task adds to the greatest time from anchor to anchor of a run: as the first, and as the last."""

@@ -27,22 +27,16 @@ class Repair:
         self._rivals = rivals
         self._random = Random(seed)
         self._goes_on = goes_on
-        self._named: dict[str, list[str]] = {}
-        self._followers: dict[str, list[str]] = {}
-        for id, task in day.tasks.items():
-            for name in {id, task.one_of or id}:
-                self._named.setdefault(name, []).append(id)
-            if task.after is not None:
-                self._followers.setdefault(task.after, []).append(id)
         self._admissions = 0
 
-    def fill(self) -> None:
-        """Offer each task that was left out a place, the most valuable first. Nothing gives way to it."""
-        sources = self._day.sources
+    def fill(self, admissions: int) -> None:
+        """Offer the tasks that were left out a place, the most valuable first. Nothing gives way to them."""
+        sources, until = self._day.sources, self._admissions + admissions
         for id in sorted(self._day.tasks, key=lambda id: (-sources[id].priority, -sources[id].value)):
             if self._wanted(id) and self._rivals.has_shape(id):
-                if not self._goes_on():
+                if self._admissions >= until or not self._goes_on():
                     return
+                self._admissions += 1
                 if self._day.tasks[id].after is None or self._table.forerunner(self._day.tasks[id]):
                     self._day.admit(self._table, self._day.tasks[id])
                 else:
@@ -69,8 +63,8 @@ class Repair:
 
     def _with_forerunners(self, id: str) -> list[str]:
         chain = [id]
-        while (task := self._day.tasks[chain[0]]).after in self._named and not self._table.forerunner(task):
-            if (forerunner := self._random.choice(self._named[task.after or ""])) in chain:
+        while (task := self._day.tasks[chain[0]]).after in self._day.named and not self._table.forerunner(task):
+            if (forerunner := self._random.choice(self._day.named[task.after or ""])) in chain:
                 break
             chain.insert(0, forerunner)
         return chain
@@ -78,7 +72,9 @@ class Repair:
     def _try(self, victims: list[str], first: list[str], *, varied: bool, others: list[str] | None = None) -> None:
         trial, random = self._table.trial(), self._random
         removed = self._remove(trial, victims)
-        rest = [random.choice([id, *self._named[self._day.tasks[id].one_of or id]]) for id in removed] + (others or [])
+        rest = [random.choice([id, *self._day.named[self._day.tasks[id].one_of or id]]) for id in removed] + (
+            others or []
+        )
         random.shuffle(rest)
         order = first + rest if random.random() < 0.7 else rest + first
         for id in order + removed if varied else order:  # Some may have come before their forerunners.

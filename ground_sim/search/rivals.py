@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from heapq import nsmallest
-from itertools import islice
+from itertools import islice, zip_longest
 
 from flight.planning import Grant
 from flight.planning.grant_table import GrantTable
@@ -25,7 +25,19 @@ class Rivals:
         return id in self._shapes or not self._shapes
 
     def of(self, id: str, table: GrantTable) -> list[str]:
-        """Those that hold its devices within its reach, nearest first; or else the greatest users of its levels."""
+        """A task that is there only for the sake of its followers has some of their rivals too."""
+        task = self._day.sources[id]
+        followers = [each for name in dict.fromkeys((id, task.one_of)) for each in self._day.followers.get(name, ())]
+        rivals = self._own(id, table)
+        for follower in followers[:_MOST] if not task.value else ():
+            rivals += self._holders(follower, table)[:2]
+        return list(dict.fromkeys(rivals))[:_MOST]
+
+    def _own(self, id: str, table: GrantTable) -> list[str]:
+        return self._holders(id, table) or (self._users(self._shapes[id], table) if id in self._shapes else [])
+
+    def _holders(self, id: str, table: GrantTable) -> list[str]:
+        """Those that hold its devices within its reach, nearest first."""
         if (shape := self._shapes.get(id)) is None:
             return []
         grant = shape.grant
@@ -38,24 +50,20 @@ class Rivals:
                 if holder not in distances:
                     distances |= _distances(table.grants[holder], middle)
         distances.pop(id, None)
-        return nsmallest(_MOST, distances, key=distances.__getitem__) or self._users(shape, table)
+        return nsmallest(_MOST, distances, key=distances.__getitem__)
 
     def _users(self, shape: Shape, table: GrantTable) -> list[str]:
+        """Those around it that use most of each level that it uses."""
         if table.levels is None:
             return []
-        levels = [
-            number for number, own in enumerate(table.levels.changes(shape.grant)) if any(any(c[1:]) for c in own)
-        ]
         place = bisect_right(table.levels.users, (max(shape.grant.times) + shape.room,))
         users = table.levels.users[max(place - _MOST_USERS // 2, 0) : place + _MOST_USERS // 2]
-        ranked = [sorted(users, key=lambda user, number=number: -user[3][number]) for number in levels]  # type: ignore[misc]
-        ids = [
-            user[2]
-            for tied in zip(*ranked, strict=True)
-            for user, number in zip(tied, levels, strict=True)
-            if user[3][number]
+        ranked = [
+            sorted((-takes[number], id) for _, _, id, takes in users if takes[number] and id != shape.grant.task.id)
+            for number, changes in enumerate(table.levels.changes(shape.grant))
+            if any(rate > 0 or jump > 0 for _, rate, jump in changes)
         ]
-        return [id for id in dict.fromkeys(ids) if id != shape.grant.task.id][:_MOST]
+        return list(dict.fromkeys(user[1] for tied in zip_longest(*ranked) for user in tied if user))
 
 
 def _distances(grant: Grant, time: int) -> dict[str, int]:

@@ -73,7 +73,7 @@ static bool gains_by_joining(search *s, int64_t option)
     const search_option *const o = &s->p.option[option];
     const int64_t before = s->seat[o->holds.first].next[BEFORE];
     const int64_t apart = s->at[option].time - s->at[before].time;
-    return (apart <= (s->p.option[before].join.tail + o->join.reach)) &&
+    return (apart <= join_reach(s, before, option)) &&
            (!s->mood.thrifty || (search_join_cost(s, before, option, apart) <= 0));
 }
 

@@ -54,17 +54,16 @@ int64_t search_work_out_join(const search *s, int64_t a, int64_t b)
         }
         head = greater(head, turn->lead + time);
     }
-    return (head > second->join.reach) ? SEARCH_MAX_SHORT
-                                       : lesser(greater(first->join.tail + head, 1), SEARCH_MAX_SHORT);
+    const bool too_far = (second->join.yields == 0) && (head > second->join.reach);
+    return too_far ? SEARCH_MAX_SHORT : lesser(greater(first->join.tail + head, 1), SEARCH_MAX_SHORT);
 }
 
 int64_t search_join_cost(search *s, int64_t a, int64_t b, int64_t apart)
 {
     const search_join *const first = &s->p.option[a].join;
     const search_join *const second = &s->p.option[b].join;
-    const int64_t slewing = greater(join_gap(s, a, b) - first->tail - second->head, 0);
-    return (second->idle * lesser(apart, s->p.horizon)) + (second->turning * lesser(slewing, s->p.horizon)) -
-           first->closing - second->opening;
+    return (second->idle * lesser(apart, s->p.horizon)) +
+           (second->turning * lesser(slewing(s, a, b), s->p.horizon)) - first->closing - second->opening;
 }
 
 /* Whether one option of its kind comes just before a chosen option on all its devices. */

@@ -129,13 +129,12 @@ static void post_events(search *s, int64_t option, int64_t before, int64_t after
 {
     const search_option *const o = &s->p.option[option];
     const bool later = before != NONE;
-    const int64_t slewing =
-        later ? greater(join_gap(s, before, option) - s->p.option[before].join.tail - o->join.head, 0) : 0;
+    const int64_t slewed = later ? slewing(s, before, option) : 0;
     for (int64_t e = o->events.first; e < (o->events.first + o->events.count); e++) {
         const search_event *const event = &s->p.event[e];
         int64_t time = NONE;
         if (is_chosen(s, option) && applies(event->when, later, after == NONE)) {
-            time = s->at[option].time + event->offset - ((event->when == SEARCH_SLEWED) ? slewing : 0);
+            time = s->at[option].time + event->offset - ((event->when == SEARCH_SLEWED) ? slewed : 0);
             time = lesser(greater(time, 0), s->p.horizon);
         }
         if (time != s->posting[e].time) {

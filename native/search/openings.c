@@ -92,7 +92,7 @@ static inline flank look(search *s, int64_t option, const int64_t *places, int64
     found.gap = join_gap(s, a, b);
     found.joined = greater(bound, mate->bound[side] + found.gap);
     const int64_t least = greater(found.gap, bound + mate->bound[1 - side]);
-    if ((found.gap == SEARCH_MAX_SHORT) || (least > (s->p.option[a].join.tail + s->p.option[b].join.reach)) ||
+    if ((found.gap == SEARCH_MAX_SHORT) || (least > join_reach(s, a, b)) ||
         (s->mood.thrifty && (search_join_cost(s, a, b, least) > 0))) {
         found.mate = NONE;
     }

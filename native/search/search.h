@@ -75,7 +75,7 @@ typedef struct {
 /* How an option joins others of its `kind`, which all have the same devices and turns in the same order.
  * Where b is joined to a, and a run goes from `first` to `last`:
  *
- *     a.tail + b.head <= time of b - time of a <= a.tail + b.reach
+ *     a.tail + b.head <= time of b - time of a <= a.tail + b.reach + b.yields * (what the turns add)
  *     time of last - time of first <= first.span_first + last.span_last
  *     the join costs b.idle a tick, and b.turning more for each tick of slew, less a.closing and b.opening
  */
@@ -85,6 +85,7 @@ typedef struct {
     int64_t head;
     int64_t tail;
     int64_t reach;      /* SEARCH_MAX_TIME if there is no limit */
+    int64_t yields;     /* 0 or 1 */
     int64_t span_first; /* 0 if there is no limit */
     int64_t span_last;  /* SEARCH_MAX_TIME if there is no limit */
     int64_t idle;

@@ -311,6 +311,19 @@ static inline int64_t join_gap(search *s, int64_t a, int64_t b)
     return (int64_t)gap;
 }
 
+/* What the turns add to the least time from a to b. */
+static inline int64_t slewing(search *s, int64_t a, int64_t b)
+{
+    return greater(join_gap(s, a, b) - s->p.option[a].join.tail - s->p.option[b].join.head, 0);
+}
+
+/* The greatest time from a to b where they are joined. */
+static inline int64_t join_reach(search *s, int64_t a, int64_t b)
+{
+    const search_join *const second = &s->p.option[b].join;
+    return s->p.option[a].join.tail + second->reach + ((second->yields != 0) ? slewing(s, a, b) : 0);
+}
+
 /* lanes.c. A caller first makes sure of `search_has_room`, which is enough for one option and its neighbours.
  */
 bool search_has_room(const search *s);

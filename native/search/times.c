@@ -121,8 +121,7 @@ static int64_t drawn(search *s, int64_t option, int64_t side)
     const int64_t mate = partner(s, option, 1 - side);
     int64_t far = window(&all[option], side);
     if (mate != NONE) {
-        const int64_t reach = (side == BEFORE) ? (all[option].join.tail + all[mate].join.reach)
-                                               : (all[mate].join.tail + all[option].join.reach);
+        const int64_t reach = (side == BEFORE) ? join_reach(s, option, mate) : join_reach(s, mate, option);
         far = facing(side, s->at[mate].time) - reach;
         if ((all[option].join.span_last < SEARCH_MAX_TIME) && (partner(s, option, side) == NONE)) {
             const int64_t end = end_of_run(s, option, 1 - side);
