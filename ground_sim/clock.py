@@ -112,10 +112,10 @@ def _midnight(day: int) -> int:
 @cache
 def _leap_seconds() -> tuple[list[int], list[int]]:
     """The days that follow a leap second, and the sum of leap seconds before the first and from each on."""
-    from importlib.resources import files
+    from pkgutil import get_data  # importlib.resources is slow to import, and every plan comes here.
 
     days, leaps = [], [0]
-    for line in files("tzdata.zoneinfo").joinpath("leapseconds").read_text("utf-8").splitlines():
+    for line in (get_data("tzdata.zoneinfo", "leapseconds") or b"").decode().splitlines():
         if line.startswith("Leap"):
             _, year, month, day, _, sign, _ = line.split()
             days.append(date(int(year), month_number(month), int(day)).toordinal() + 1)

@@ -6,7 +6,8 @@ from ground_sim.checking.verdict import Course
 from ground_sim.clock import MICROSECOND
 from ground_sim.records import BATTERY
 from ground_sim.report.content import Content
-from ground_sim.wording.levels import amount_text, fullest_store, second_text, unit_of
+from ground_sim.wording.amounts import amount_text, unit_of
+from ground_sim.wording.levels import fullest_store, second_text
 
 
 def level_figures(content: Content) -> dict[str, str]:

@@ -1,16 +1,18 @@
 """Why a model has no schedule, as people read it. A conflict is two paths that disagree about one instruction."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flight import Bound, Conflict, Mission, Model, Refusal, reasons
-from flight.planning import Grant
-from flight.planning.attempt import Attempt, Breach
 from flight.power import BATTERY, PEAK
 from ground_sim.clock import Clock
 from ground_sim.errors import listed
+from ground_sim.wording.amounts import amount_text
 from ground_sim.wording.columns import columns
-from ground_sim.wording.levels import amount_text
+
+if TYPE_CHECKING:  # `solve` need not load the planner.
+    from flight.planning import Grant
+    from flight.planning.attempt import Attempt, Breach
 
 _MOST_USERS = 3
 # For each cause of a bound that is neither an edge nor a pin, what a path calls it.
@@ -91,7 +93,7 @@ class Setting(NamedTuple):
 
     mission: Mission
     clock: Clock
-    grants: Mapping[str, Grant]
+    grants: Mapping[str, "Grant"]
     units: Mapping[str, str]
     start: int | None = None
 
@@ -100,7 +102,7 @@ def rejection_text(
     refusal: Refusal,
     mission: Mission,
     clock: Clock,
-    grants: Mapping[str, Grant] | None = None,
+    grants: Mapping[str, "Grant"] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> str:
     """Why a task has no schedule, on one line."""
@@ -108,11 +110,11 @@ def rejection_text(
     return attempts_text(refusal.attempts, setting) if refusal.attempts else refusal.detail
 
 
-def attempts_text(attempts: Iterable[Attempt], setting: Setting) -> str:
+def attempts_text(attempts: Iterable["Attempt"], setting: Setting) -> str:
     return ". Fallback ".join(f"model {each.model}: {' '.join(attempt_clauses(each, setting))}" for each in attempts)
 
 
-def attempt_clauses(attempt: Attempt, setting: Setting) -> list[str]:
+def attempt_clauses(attempt: "Attempt", setting: Setting) -> list[str]:
     """Why one model has no schedule: a sentence, cut where a line may end."""
     clock = setting.clock
     if attempt.breach:
@@ -187,7 +189,7 @@ def _is_run(id: str | None, setting: Setting) -> bool:
     return id is not None and id in setting.grants and len(setting.grants[id].tasks) > 1
 
 
-def _breach_clauses(breach: Breach, setting: Setting) -> list[str]:
+def _breach_clauses(breach: "Breach", setting: Setting) -> list[str]:
     def amount(number: int) -> str:
         return amount_text(breach.level, number, setting.units.get(breach.level, ""))
 

@@ -12,8 +12,9 @@ from ground_sim.planning.choices import Gain, requests
 from ground_sim.planning.grants import run_saving, runs_of
 from ground_sim.planning.plans import Plan
 from ground_sim.records import Row, SourceTask
+from ground_sim.wording.amounts import amount_text
 from ground_sim.wording.columns import columns, counted
-from ground_sim.wording.levels import amount_text, levels_json, levels_lines
+from ground_sim.wording.levels import levels_json, levels_lines
 from ground_sim.wording.rejections import reason_text, rejections_lines
 from ground_sim.writing.sheets import args_text
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ground_sim.wording.levels import amount_text
+from ground_sim.wording.amounts import amount_text
 from tests.ground_sim.planning.survey import CONDITIONS, TASKS, at, image, plan, send
 
 
