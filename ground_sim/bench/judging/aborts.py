@@ -133,7 +133,7 @@ class _Abort:
             if device and graph.switch_offs.get(device) == key[1]:
                 keys = graph.devices[device][: graph.devices[device].index(key) + 1]
                 whole = key[1] not in graph.repeated or (generous and key[0] == list(graph.tasks)[-1])
-                undone = undone | {each for each in keys if whole or each[0] == key[0]}
+                undone = undone | {each for each in keys if (whole or each[0] == key[0]) and (generous or each != key)}
             if key not in settled and not touched.isdisjoint(undone):
                 owed.add(key)
                 touched.add(key)
@@ -159,13 +159,16 @@ class _Abort:
         soonest: dict[Key, int] = {}  # by the chains from the abort's own commands
         waits: dict[Key, int] = {}  # the same, or by those from the plan's commands through markers alone
         latest: dict[Key, int] = {}
+        passed: dict[Key, int] = {}  # when the markers before it have, whose order holds through skipped commands
         for key in graph.steps:
             bounds = graph.into[key]
             soonest[key] = max((soonest[bound.source] + bound.kept for bound in bounds), default=-NEVER)
             waits[key] = max([soonest[key], *(waits[bound.source] + bound.kept for bound in bounds)])
             latest[key] = max((latest[bound.source] + self._longest(bound) for bound in bounds), default=-NEVER)
+            earlier = [passed[bound.source] for bound in bounds]
+            passed[key] = max([self._began, *earlier])
             if key in self._tries:
-                yield from self._on_time(key, waits[key], max(latest[key], self._began))
+                yield from self._on_time(key, waits[key], max(latest[key], passed[key]))
                 soonest[key] = waits[key] = latest[key] = self._tries[key][-1].time
             elif key in self._went or key in self._uncertain:
                 waits[key] = self._went.get(key, -NEVER)
@@ -173,7 +176,7 @@ class _Abort:
             elif graph.is_command(key):
                 waits[key] = latest[key] = soonest[key]
             else:
-                latest[key] = max(latest[key], self._began)
+                passed[key] = latest[key] = max(latest[key], passed[key])
                 if graph.steps[key].device and not self._follows(key):
                     waits[key] = soonest[key]
 

@@ -7,6 +7,7 @@ Beside the checker's kinds of violation there are:
     abort       an abort sent a command that it should not have, or left one out
     slow        a command went out later than anything explains
     needless    a task was refused, dropped or aborted without need
+    unannounced a level passed its limit, as the service could know, with no report
     limit       a task was let start that took a level past its limit
 """
 

@@ -90,7 +90,7 @@ class Limits:
         )
         for breach in self._breaches(known):
             if not self._reported(breach) and not any(gap <= breach.end for gap in self._evidence.losses):
-                yield Violation("unreported", "", f"by what the service knew, {passing_text(breach)}")
+                yield Violation("unannounced", "", f"by what the service knew, {passing_text(breach)}")
             yield from self._unforced(breach, known[breach.level])
         for story in self._evidence.stories.values():
             if story.cause == "shed":

@@ -1,6 +1,7 @@
 """Seeded fault scenarios: a random day, a random computer, and a random mix of faults. `make faults` runs this."""
 
 import argparse
+import signal
 import sys
 import traceback
 from collections import Counter
@@ -91,12 +92,25 @@ def run(seed, features=FEATURES):
     return wrong, seen
 
 
+class Endless(BaseException):
+    """Nothing in the service may catch it."""
+
+
+def _give_up(*_):
+    raise Endless
+
+
 def _run_safely(seed, features):
+    """A crash is a failure, and so is a scenario that does not end within many times the CPU that any needs."""
+    signal.signal(signal.SIGVTALRM, _give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 10)
     try:
         return run(seed, features)
-    except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        return [f"crash in {place.name}, line {place.lineno}: {error!r}"], Counter()
+    except (Exception, Endless) as error:
+        way = " ".join(place.name for place in traceback.extract_tb(error.__traceback__)[3:])
+        return [f"{error!r} in {way}"], Counter()
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
 def show(seed, features):

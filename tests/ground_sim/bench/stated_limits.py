@@ -13,6 +13,8 @@ def stated_limit(violation, evidence):
     run = _run_of(violation.task, evidence)
     if violation.kind == "left_on" and any(story.state == "unsafe" for story in run):
         return "a device could not be switched off, and its task was reported unsafe"
+    if _of_a_level(violation) and any(story.state == "unsafe" for story in evidence.stories.values()):
+        return "a level passed its limit after a task was reported unsafe, with a device that may still draw"
     if violation.kind == "level" and evidence.world != (1, 1):
         return "a level passed its limit between two readings"
     if violation.kind in _AFTER_AN_UNRECORDED_ABORT and any(_forgotten(story, evidence) for story in run):
@@ -20,6 +22,10 @@ def stated_limit(violation, evidence):
     if violation.kind in _OF_TIME and any(_under_way(run, *span) for span in _misled_boots(evidence)):
         return "the clock was stepped or glitched at a reset, which looks like downtime"
     return ""
+
+
+def _of_a_level(violation):
+    return violation.kind in ("level", "limit", "unannounced")
 
 
 def _misled_boots(evidence):
