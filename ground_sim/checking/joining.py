@@ -6,7 +6,6 @@ judged as pieces of a run, by what holds in every reading.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ground_sim.checking.judging import Table
 from ground_sim.checking.run import Member
@@ -15,11 +14,13 @@ from ground_sim.checking.shape import Extent
 _MOST_WAITING = 16  # runs of one model that are looked at as being under way together
 
 
-@dataclass(eq=False)
 class _Piece:
-    members: list[Member]
-    opens: bool = True
-    closes: bool = True
+    """A run, or as much of one as is certain."""
+
+    def __init__(self, opens: bool) -> None:
+        self.members: list[Member] = []
+        self.opens = opens
+        self.closes = True
 
 
 class Joiner:
@@ -55,9 +56,9 @@ class Joiner:
         if len(readings) > 1:
             for other in filter(None, readings):
                 other.closes = False
-            piece = _Piece([], opens=False)
+            piece = _Piece(opens=False)
         else:
-            piece = readings[0] or _Piece([], opens=self._linked or bool(self._opening))
+            piece = readings[0] or _Piece(opens=self._linked or bool(self._opening))
         if not piece.members:
             self._pieces.append(piece)
         piece.members.append(member)

@@ -1,6 +1,7 @@
 """`fwdag check`"""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from itertools import chain
 from math import gcd
 
@@ -28,7 +29,11 @@ def add_admission(parser: ArgumentParser) -> None:
     """--keep and --from, for `admission_of`. They tell why `plan` may have left out a task that has no commands."""
     parser.add_argument("--keep", metavar="TABLE", help="as given to plan, if it was")
     parser.add_argument(
-        "--from", dest="start", metavar="TIME", type=options.parsed_by(parse_time), help="as given to plan, if it was"
+        "--from",
+        dest="start",
+        metavar="TIME",
+        type=options.parsed_by(partial(parse_time, midnight=True)),
+        help="as given to plan, if it was",
     )
 
 

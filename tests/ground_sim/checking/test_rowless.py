@@ -41,7 +41,7 @@ def test_the_blackout_may_stand_in_another_task_file_or_be_kept_out_by_the_optio
     head, *rows = TASKS.read_text().splitlines()
     files = [saved(tmp_path / f"{n}.csv", f"{head}\n{row}\n") for n, row in enumerate(rows)]
     assert fwdag("check", MISSION, *files, EDITED).status == 1
-    for options in (("--keep", EDITED), ("--from", "2031-03-01T00:01Z")):
+    for options in (("--keep", EDITED), ("--from", "2031-03-01T00:01Z"), ("--from", "2031-03-02")):
         ran = fwdag("check", MISSION, *files, EDITED, *options)
         assert ran.status == 0 and "saa has no commands, and is taken to have been rejected" in ran.err
 
