@@ -68,6 +68,7 @@ class _Abort:
         self._delays = delays
         self._planned, self._after = passage.sent[:count], passage.sent[count:]
         self._began = max([began, *(each.time for each in self._planned)])
+        self._reported = max(self._began, passage.stopped.time if passage.stopped else -NEVER)
         self._went = {key_of(each): each.time for each in self._planned}
         doubts = {(story.task.id, name) for story in passage.stories for name in story.uncertain}
         self._uncertain = doubts & self._graph.steps.keys()
@@ -172,7 +173,7 @@ class _Abort:
                 soonest[key] = waits[key] = latest[key] = self._tries[key][-1].time
             elif key in self._went or key in self._uncertain:
                 waits[key] = self._went.get(key, -NEVER)
-                latest[key] = max(waits[key], self._began if key in self._uncertain else -NEVER)
+                latest[key] = max(waits[key], self._reported if key in self._uncertain else -NEVER)
             elif graph.is_command(key):
                 waits[key] = latest[key] = soonest[key]
             else:

@@ -208,21 +208,22 @@ def _slow(story: Story, passage: Passage | None, evidence: Evidence, delays: Del
     for (_, placing), end in zip(story.versions, ends, strict=False):
         if placing is None or story.heard_late:
             continue
-        if story.state == "dropped" and _missed_while_down(placing, stop, delays):
+        over = min(end, stop)
+        if over < min(went.values(), default=NEVER) and _missed_while_down(placing, over, delays):
             continue
         instructions = evidence.mission.models[placing.model].instructions
         for key, time in placing.times.items():
-            due, until = max(time - placing.read.skew, placing.read.time), min(end, stop, went.get(key, NEVER))
+            due, until = max(time - placing.read.skew, placing.read.time), min(over, went.get(key, NEVER))
             own = key[0] == story.task.id and instructions[key[1]].opcode is not None
             if own and until < NEVER and delays.unexcused(due, until):
                 yield Violation("slow", key[0], f"{key[1]} was due at {utc(time)}, and waited {seconds(until - due)}")
                 return
 
 
-def _missed_while_down(placing: Placing, dropped: int, delays: Delays) -> bool:
+def _missed_while_down(placing: Placing, over: int, delays: Delays) -> bool:
     """The clock's first reading after a boot may be a glitch, so a task that it shows as missed may stay a while."""
     start = min(placing.times.values()) - placing.read.skew
-    boots = delays.between(_unsettled_since(dropped - _LASTING // 10, [], delays), dropped, *BOOTS)
+    boots = delays.between(_unsettled_since(over - _LASTING // 10, [], delays), over, *BOOTS)
     return any(start <= delays.busy_until(boot.end) for boot in boots)
 
 

@@ -103,7 +103,7 @@ def _give_up(*_):
 def _run_safely(seed, features):
     """A crash is a failure, and so is a scenario that does not end within many times the CPU that any needs."""
     signal.signal(signal.SIGVTALRM, _give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 10)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 5)
     try:
         return run(seed, features)
     except (Exception, Endless) as error:
