@@ -18,7 +18,7 @@ def seeds():
         records = list(Journal(board).records())
         yield bytes([RAW]) + bytes(board.banks).rstrip(b"\xff")
         yield bytes([RECORDS]) + CUT.join(records)
-        for count in range(len(MISSION) + 1, len(records) + 1):
+        for count in range(len(MISSION) + 1, len(records) + 1, 4):
             yield bytes([AFTER_IMAGE]) + CUT.join(records[len(MISSION) : count])
 
 

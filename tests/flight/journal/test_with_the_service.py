@@ -21,9 +21,11 @@ def test_a_flipped_bit_costs_no_task(text):
     flash = bench.rig.flash.data
     at = flash.index(text)
     bench.flip_bit(8 * at + 2)
+    spoiled = bytes(flash[at : at + len(text)])
     bench.reset()
     assert [bench.end(f"shot {number}") for number in range(10)] == [("done", 0)] * 10
     assert (len(bench.got()), bench.task("long ago").state) == (72, "done")
+    assert spoiled not in flash
 
 
 @pytest.mark.parametrize("driver", USABLE)
