@@ -132,8 +132,11 @@ class Gauge:
 
     def follow_step(self, before: int, now: int) -> None:
         """The clock has stepped between two times, and the levels are what they were."""
+        for _ in self.rebuild() if self.stale else ():  # At a boot, the amounts before the step are not known yet.
+            pass
         levels = self._ledger.table.levels
         if levels and (levels.origin is not None or any(course.root for course in levels.courses)):
+            before += any(each[0] == before + 1 for each in self._pending)  # The step was rounded to a tick.
             amounts = levels.amounts(max(before, levels.origin or before))
             spent = [each for each in self._pending if each[1] == _SPENT or each[0] <= before]
             self._pending = [each for each in self._pending if each not in spent]
@@ -152,6 +155,8 @@ class Gauge:
             self._fold, self._pending = data, [each for each in self._pending if each[0] > origin]
         elif kind in (CONDITION, _SPENT):
             last = _last_time(self._condition(data)) if kind == CONDITION else max((grant or self._spent(data)).times)
+            if kind == CONDITION and data[0] == messages.CONDITION_KINDS.index("level"):
+                self._pending = [each for each in self._pending if each[2][:-8] != data[:-8]]  # It has the last word.
             self._pending.append((last, kind, data))
             if not self.stale:
                 self._impose_on(self._ledger.table.levels, kind, data, grant)
@@ -243,10 +248,11 @@ class Gauge:
         """
         ledger = self._ledger
         soonest = ledger.agenda.soonest()
-        origin = min(now, now if soonest is None else soonest) - ledger.tolerance - 1
-        levels = ledger.table.levels
         if soonest is not None and soonest <= now:
             return None
+        # A task may be replanned to as much as the tolerance before now. That much is kept, while there is room.
+        crowded = len(self._pending) > messages.MAX_CONDITIONS + _MOST_UNSAVED
+        levels, origin = ledger.table.levels, now - 1 - (0 if crowded else ledger.tolerance)
         if any(each[0] <= origin for each in self._pending):
             self._fold_at(origin)
         if levels and (levels.courses is not self._watched[0] or (self._watched[1] or _MOST_TIME) <= now):

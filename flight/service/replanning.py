@@ -43,8 +43,7 @@ def replan(
     if found is None:
         return False
     ledger.put(found, execution)
-    if execution.state != QUEUED:
-        ledger.pushing.add(grant.task.id, reason, True)
+    ledger.pushing.add(grant.task.id, reason, True)
     ledger.tell_moved([task.id for task in grant.tasks], reason)
     return True
 
@@ -119,8 +118,17 @@ def _solve(solver: "ClockSolver", execution: Execution, windows: Windows, ends: 
         windows.not_after(head, solver.soonest(head))
     for index, time in ends:  # Only now: one that is days away could put a zone out of range.
         windows.not_after(index, time)
+    model = execution.grant.model
+    for name in [name for edge in model.edges if edge.prefer for name in (edge.target, edge.source)]:
+        index = model.index(name)  # Each end of a long edge stays as near to its old time as it can.
+        solver.constrain(windows)
+        solver.narrow()
+        time, latest = max(execution.grant.times[index], solver.soonest(index)), solver.latest(index)
+        time = time if latest is None else min(time, latest)
+        windows.not_before(index, time)
+        windows.not_after(index, time)
     solver.constrain(windows)
-    return solver.times(None, execution.grant.lengths(), True)
+    return solver.times(None)
 
 
 def _windows(execution: Execution, floor: int, sent: int) -> Windows:

@@ -137,9 +137,10 @@ class Upkeep:
             return
         ledger.pushing.add(id, reason, True)
         started = [each.task.id in ledger.table.started for each in (grant, other)]
+        follows = any(ledger.table.forerunner(task) in [each.id for each in grant.tasks] for task in other.tasks)
         if all(started):
             self._share(grant, other, reason)
-        elif started[1] or (not started[0] and other.task.priority > grant.task.priority):
+        elif started[1] or not (started[0] or follows or other.task.priority <= grant.task.priority):
             yield from self._give_way(grant, other, reason)
         else:
             yield from self._give_way(other, grant, reason)
@@ -156,7 +157,7 @@ class Upkeep:
             for start, end, id in table.holds.overlapping(device, (first, last, "")) if mine.needs(device) else ():
                 if id != grant.task.id and id in ledger.agenda.entries:
                     theirs = ledger.execution(table.grants[id])
-                    overlap = last - start if mine.owns(device) else min(last - start, end - first)
+                    overlap = min(last - start, end - first)
                     if theirs.needs(device) and not (mine.abort and theirs.abort) and overlap > ledger.tolerance:
                         return theirs.grant
         for task in grant.tasks:
@@ -201,6 +202,8 @@ class Upkeep:
         best: Trial | None = None
         for _ in range(_MOST_SHOVED):
             trial, now = ledger.table.trial(), self._now()
+            if reason == reasons.DEVICE_HELD and min(grant.times) <= now and not fixed:
+                now += 1  # A hold of no length fits before one that began in this tick, but only on paper.
             moving = [each for each in moving if trial.grants.get(each.task.id) is each]
             for each in moving:
                 trial.remove(each)

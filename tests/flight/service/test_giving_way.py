@@ -2,7 +2,7 @@
 
 import pytest
 
-from flight import Edge, Model, reasons
+from flight import Edge, Instruction, Model, reasons
 from flight.planning import Task
 from ground_sim.bench.faults import Costs
 from ground_sim.compiling.loading import LoadedMission
@@ -171,3 +171,23 @@ def test_slow_writes_a_slow_sink_and_slow_erases_cost_no_task():
     assert {bench.end(f"t{number}") for number in range(24)} == {DONE}
     assert bench.rig.flash.erases > 3
     assert max(each.command.time - each.planned for each in bench.events("dispatched")) <= 40
+
+
+def test_a_hold_of_no_length_is_not_placed_again_before_one_that_began_in_this_tick():
+    bench = Bench()
+    bench.submit(lamp("x", 0))
+    bench.until(0)
+    bench.submit(lamp("blink", 0, 0))
+    assert (bench.end("blink"), bench.end("x")) == (("dropped", reasons.DEVICE_HELD), DONE)
+
+
+def test_a_late_task_with_long_edges_is_replanned_in_a_few_solves():
+    edges = [Edge("a", "b", 3000), Edge("a", "e", 7000, 10_000, prefer="long"), Edge("b", "c", 500, 500)]
+    edges.append(Edge("b", "e", 3500, 9500, prefer="long"))
+    model = Model("m", [Instruction(name, 1) for name in "abce"], edges)
+    bench = Bench([model], costs=Costs(solve=2 * 10**6))
+    bench.submit(Task("t", "m", {"a": (T0, T0)}))
+    bench.until(1000)
+    bench.step_clock(-2000)
+    assert bench.end("t") == DONE
+    assert [time for _, time in bench.got()] == [0, 3000, 3500, 10_000]

@@ -237,3 +237,24 @@ def test_another_image_keeps_the_levels_and_the_conditions_that_it_has_a_use_for
     bench.until(10_000)
     bench.reset()
     assert bench.levels() == {"battery": 70_000}
+
+
+def test_the_levels_are_still_judged_when_the_clock_has_gone_back_over_a_reset():
+    bench = powered()
+    bench.set_level("battery", 65_000)
+    bench.submit(lamp("a", 0))
+    bench.until(20_000)
+    bench.rig.reset()
+    bench.step_clock(-24 * HOUR)
+    assert bench.levels()["battery"] == 55_000
+    assert refusal(bench.submit, lamp("b", -HOUR)).reason == reasons.LEVEL_LIMIT
+
+
+def test_a_flood_of_readings_does_not_fill_the_journal():
+    bench = Bench([LAMP], {"stores": {"memory": 1000}, "tolerance": HOUR}, blocks=8)
+    bench.rig.service.check = lambda: None
+    for number in range(900):
+        bench.rig.service.set_level("memory", number)
+        bench.stall(number // 2)
+    bench.reset()
+    assert (bench.levels(), bench.status().journal) == ({"memory": 899}, 0)

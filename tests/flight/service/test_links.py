@@ -116,3 +116,11 @@ def test_a_follower_may_still_move_when_its_forerunner_is_long_forgotten():
     assert bench.task("a") is None
     bench.submit(lamp("high", 100_000, priority=1))
     assert bench.end("b") == DONE
+
+
+def test_a_forerunner_that_is_late_to_start_never_gives_way_to_its_follower():
+    bench = Bench()
+    bench.submit(lamp("a", 0, window=1000))
+    bench.submit(shot("b", 10_000, after="a", priority=1))
+    bench.stall(500)
+    assert [bench.end(id)[0] for id in "ab"] == ["done", "dropped"]
