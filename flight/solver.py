@@ -105,6 +105,13 @@ class Solver:
         """The work of the last call: the least cap that lets it finish."""
         return self._kernel.steps()
 
+    def rows(self) -> "tuple[list[int], list[int]]":
+        """The words of the two arrays that `fwdag_load` takes: 2 for each instruction, and 4 for each edge.
+
+        Hidden ones are included. A parameter with no value adds nothing, and no long edge is lengthened.
+        """
+        return list(self._kernel.instructions[: 2 * self._nodes]), list(self._kernel.edges[: 4 * self._edges])
+
     def _allocate(self, size: "tuple[int, int]", engine: "str | None", cap: int) -> None:
         require_integer(cap, 0, MAX_STEPS, "the cap")
         self._cap = cap
@@ -224,10 +231,6 @@ def parameter_uses(model: Model) -> "dict[str, Use]":
                 low, high, places = uses[argument.parameter]
                 uses[argument.parameter] = low, min(high, type_range(argument.kind)[1] // argument.value), places
     return uses
-
-
-def parameter_use(model: Model, name: str) -> "Use":
-    return parameter_uses(model)[name]
 
 
 def _starts_and_ends(model: Model) -> "tuple[list[int], list[int]]":

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from flight import Model, Refusal, Solver, load_image, reasons
-from flight.solver import FIRST, kernel_size, parameter_use
+from flight.solver import FIRST, parameter_uses
 
 
 def raw_model(model: Model, values: dict[str, int]) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
@@ -13,24 +13,23 @@ def raw_model(model: Model, values: dict[str, int]) -> tuple[list[tuple[int, ...
     solver = Solver(model, engine="python")
     for name, value in values.items():
         solver.set(name, value)
-    instructions, edges = solver._kernel.instructions, solver._kernel.edges
-    count, size = kernel_size(model)
+    instructions, edges = solver.rows()
     return (
-        [tuple(instructions[2 * row : 2 * row + 2]) for row in range(count)],
-        [tuple(edges[4 * row : 4 * row + 4]) for row in range(size)],
+        [tuple(instructions[place : place + 2]) for place in range(0, len(instructions), 2)],
+        [tuple(edges[place : place + 4]) for place in range(0, len(edges), 4)],
     )
 
 
 def header(model: Model, tick_us: int) -> str:
+    """The text of the header. Raises `Refusal` for a model that C could not solve as `Solver` does."""
+    _require_fit_for_c(model)
     name = model.name
-    for word in (name, *model.parameters, *(instruction.name for instruction in model.instructions)):
-        if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", word):
-            raise Refusal(reasons.BAD_VALUE, f"model {name}: {word!r} cannot be part of a name in C")
     instructions, edges = raw_model(model, {})
     words = [str(word) for edge in edges for word in edge]
     ranges = {}
-    for parameter in model.parameters:
-        low, high, places = parameter_use(model, parameter)
+    uses = parameter_uses(model)
+    for parameter in [*model.parameters, *_slew_times(model)]:
+        low, high, places = uses[parameter]
         for place, offset in places:
             words[place] = f"({parameter}) + {offset}"
             ranges[parameter] = f"/* {parameter} must be from {low} to {high} ticks. */"
@@ -48,10 +47,33 @@ def header(model: Model, tick_us: int) -> str:
         if instruction.opcode is not None:
             lines.append(f"#define {name}_opcode_{instruction.name} {instruction.opcode:#06x}u")
     lines.append(_initialiser(f"{name}_instructions", [[str(word) for word in row] for row in instructions]))
-    lines += ["", *ranges.values()]
+    lines += ["", *(note for parameter, note in _slew_times(model).items() if parameter in ranges), *ranges.values()]
     rows = [words[place : place + 4] for place in range(0, len(words), 4)]
     lines.append(_initialiser(f"{name}_edges({', '.join(ranges)})", rows).lstrip())
     return "\n".join([*lines, "\n#endif"])
+
+
+def _require_fit_for_c(model: Model) -> None:
+    for word in (model.name, *model.kinds(), *(instruction.name for instruction in model.instructions)):
+        if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", word):
+            raise Refusal(reasons.BAD_VALUE, f"model {model.name}: {word!r} cannot be part of a name in C")
+    for edge in model.edges:
+        if edge.prefer:
+            raise Refusal(
+                reasons.BAD_VALUE,
+                f'model {model.name}: the edge from {edge.source} to {edge.target} has prefer = "long", but the C core '
+                "does not lengthen edges, so its times would differ from a plan's; give the edge a time parameter",
+            )
+
+
+def _slew_times(model: Model) -> dict[str, str]:
+    """The parameters that slews give a model, each with a comment: the C core knows no curve, so the caller must."""
+    return {
+        f"{slew.name}_{end}": f"/* {slew.name}_{end} is the time to slew {way}. Work it out from the mission's curve, "
+        "and round it up. */"
+        for slew in model.slews
+        for end, way in (("in", "to this task"), ("out", "back to rest"))
+    }
 
 
 def _initialiser(macro: str, rows: list[list[str]]) -> str:
