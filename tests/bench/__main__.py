@@ -2,6 +2,7 @@
 
 import argparse
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from flight import Edge, Instruction, Model, Solver
@@ -27,9 +28,14 @@ def examples():
     """Each example model that has a schedule, in raw form."""
     for path in sorted(EXAMPLES.glob("*.toml")):
         for model in LoadedMission(path).flight.models:
-            raw = raw_model(model, {name: 30_000 if kind == "time" else 1 for name, kind in model.parameters.items()})
+            raw = raw_model(model, {name: 30_000 for name, kind in model.kinds().items() if kind == "time"})
             if oracle.rule(*raw):
                 yield raw
+
+
+@cache
+def climbed(size, rounds):
+    return worst_models.climbed("energy", 64, size, rounds)
 
 
 def named_batches(call, data):
@@ -37,9 +43,14 @@ def named_batches(call, data):
     for family, sizes in ((families.sparse, SIZES), (families.chain, SIZES[1:]), (families.fan, SIZES[1:])):
         for count in sizes:
             yield f"{family.__name__}, {count:,}", batch(family, count)
+    design = worst_models.transport if call == "energy" else worst_models.ratchet
     for count, size in ((64, 128), (64, 2016), (1000, 2000)):
-        yield f"worst, {count:,} with {size:,} edges", [worst_models.designed(call, count, size)]
-    if call == "zones":
+        yield f"{design.__name__}, {count:,} with {size:,} edges", [design(count, size)]
+    yield f"{design.__name__}, 64 with 2,016 edges, delayed", [worst_models.delayed(design(64, 2016))]
+    if call == "energy":
+        for size, rounds in ((256, 30_000), (2016, 5000)):
+            yield f"transport, 64 with {size:,} edges, climbed", [climbed(size, rounds)]
+    else:
         yield from ((f"infeasible, {count:,}", batch(families.infeasible, count)) for count in SIZES[:2])
         yield from (
             (f"RCPSP/max, {count:,}", models) for count, models in families.rcpsp_max(data / "rcpsp_max").items()
@@ -80,7 +91,9 @@ def python_peers(data):
     yield "Work", "Models", "fwdag", "Peer", "Times faster", "Peer", "Times faster"
     for call, contenders in (("zones", in_python.ZONES), ("energy", in_python.ENERGY)):
         for name, models in named_batches(call, data):
-            if not name.startswith("infeasible") and (name.startswith("sparse") or len(models[0][0]) < SIZES[-1]):
+            if name.startswith("infeasible") or name.endswith("climbed"):
+                continue
+            if name.startswith("sparse") or len(models[0][0]) < SIZES[-1]:
                 ours, *others = in_python.race(contenders, models)
                 peers = zip(list(contenders)[1:], others, strict=True)
                 yield (
@@ -92,14 +105,14 @@ def python_peers(data):
 
 
 def rule(_):
-    yield "Models", "Solve", "Load", "Peak memory", "Plain read", "Solve / read", "Minima pass / read"
+    yield "Models", "Solve", "Load", "Peak memory"
     sizes = [(families.sparse, 100_000), (families.sparse, 1_000_000), (families.easy, 1000), (families.easy, 100_000)]
     for family, count in sizes:
         got = in_c.race("rule", batch(family, count) if count <= 1000 else [family(count, 0)])
         if (got["steps"] == 0) != (family is families.easy):
             raise SystemExit(f"{family.__name__} did not take the path that this row measures")
-        times = [duration(got["ours"]), duration(got["load"]), f"{got['bytes'] / 1e6:.1f} MB", duration(got["peer"])]
-        yield f"{family.__name__}, {count:,}", *times, *(figure(got[key] / got["peer"]) for key in ("ours", "minima"))
+        memory = f"{got['bytes'] / 1e6:.1f} MB"
+        yield f"{family.__name__}, {count:,}", duration(got["ours"]), duration(got["load"]), memory
 
 
 def engines(_):

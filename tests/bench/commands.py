@@ -1,12 +1,12 @@
-"""Times whole `fwdag` processes."""
+"""Measures the CPU time of whole `fwdag` processes."""
 
+import resource
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from random import Random
 from statistics import median
-from time import perf_counter
 
 FWDAG = Path(sys.executable).with_name("fwdag")
 
@@ -14,10 +14,15 @@ FWDAG = Path(sys.executable).with_name("fwdag")
 def process_seconds(*arguments, turns=5):
     samples = []
     for _ in range(turns):
-        start = perf_counter()
+        start = _children_seconds()
         subprocess.run([FWDAG, *arguments], check=True, stdout=subprocess.DEVNULL)
-        samples.append(perf_counter() - start)
+        samples.append(_children_seconds() - start)
     return median(samples)
+
+
+def _children_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def write_tasks(path, count, window=0):

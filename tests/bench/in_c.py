@@ -15,7 +15,7 @@ def write_models(models, file):
 
 
 def race(work, models):
-    """Median seconds a model of `ours`, `load` and `peer`, and the peak `bytes` of the process."""
+    """Median CPU seconds a model of `ours`, `load` and `peer`, and the peak `bytes` of the process."""
     with tempfile.NamedTemporaryFile() as file:
         write_models(models, file)
         lines = subprocess.run([RACE, work, file.name], check=True, stdout=subprocess.PIPE, text=True).stdout

@@ -2,7 +2,7 @@
 
 from math import inf
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 import highspy
 import numpy as np
@@ -102,14 +102,14 @@ ENERGY = {"fwdag": our_energy, "OR-Tools": ortools_energy, "HiGHS": highs_energy
 
 
 def seconds(call, turns=5):
-    """The median time of a call, over turns of at least 10 ms."""
+    """The median CPU time of a call, over turns of at least 10 ms."""
     samples = []
     for _ in range(turns):
-        start, rounds = perf_counter(), 0
-        while not rounds or perf_counter() - start < 0.01:
+        start, rounds = process_time(), 0
+        while not rounds or process_time() - start < 0.01:
             call()
             rounds += 1
-        samples.append((perf_counter() - start) / rounds)
+        samples.append((process_time() - start) / rounds)
     return median(samples)
 
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <functional>
 #include <vector>
 
@@ -41,8 +41,8 @@ struct Model {
         return fwdag_zones(memory.data(), 0, FWDAG_MAX_STEPS, earliest.data(), latest.data());
     }
 
-    // The yardstick of the two passes: one read of the edge array that checks each bound.
-    __attribute__((noinline)) bool holds() const
+    // Whether the times keep every bound.
+    bool holds() const
     {
         for (const fwdag_edge &edge : edges) {
             const int32_t gap = times[edge.to] - times[edge.from];
@@ -51,14 +51,6 @@ struct Model {
             }
         }
         return true;
-    }
-
-    // Less than either of the two passes: earliest times from the minima alone, with no check.
-    __attribute__((noinline)) void minima_pass()
-    {
-        for (const fwdag_edge &edge : edges) {
-            times[edge.to] = std::max(times[edge.to], times[edge.from] + edge.min);
-        }
     }
 };
 
@@ -90,23 +82,37 @@ struct Contender {
     std::function<void()> round; // works once on every model
 };
 
+// The CPU time of this process, which leaves out the time that other programs take from it.
+inline double cpu_seconds()
+{
+    std::timespec now;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    return double(now.tv_sec) + 1e-9 * double(now.tv_nsec);
+}
+
+// The seconds of one round. The clock is slow to read, so ever more rounds run between two readings.
+inline double sample(const Contender &contender)
+{
+    const double start = cpu_seconds();
+    double spent = 0;
+    size_t rounds = 0;
+    while (spent < 0.004) {
+        for (const size_t goal = 2 * rounds + 1; rounds < goal; rounds++) {
+            contender.round();
+        }
+        spent = cpu_seconds() - start;
+    }
+    return spent / double(rounds);
+}
+
 // Prints each contender's median seconds for one model. They take turns, so a busy moment hits all.
 inline void race(size_t models, const std::vector<Contender> &contenders)
 {
-    using clock = std::chrono::steady_clock;
     std::vector<std::vector<double>> samples(contenders.size());
-    const clock::time_point begin = clock::now();
-    for (int turn = 0; turn < 3 || (turn < 21 && clock::now() - begin < std::chrono::seconds(4)); turn++) {
+    const double begin = cpu_seconds();
+    for (int turn = 0; turn < 3 || (turn < 21 && cpu_seconds() - begin < 1); turn++) {
         for (size_t k = 0; k < contenders.size(); k++) {
-            const clock::time_point start = clock::now();
-            std::chrono::duration<double> spent;
-            size_t rounds = 0;
-            do {
-                contenders[k].round();
-                rounds++;
-                spent = clock::now() - start;
-            } while (spent.count() < 0.005);
-            samples[k].push_back(spent.count() / double(rounds * models));
+            samples[k].push_back(sample(contenders[k]) / double(models));
         }
     }
     for (size_t k = 0; k < contenders.size(); k++) {

@@ -131,9 +131,7 @@ static void rule(std::vector<Model> &models)
     }
     std::printf("steps %d\n", fwdag_steps(models[0].memory.data()));
     race(models.size(), {{"ours", on_all(models, [](Model &model) { model.solve(FWDAG_RULE); })},
-                         {"load", on_all(models, [](Model &model) { model.load(); })},
-                         {"minima", on_all(models, [](Model &model) { model.minima_pass(); })},
-                         {"peer", on_all(models, [](Model &model) { require(model.holds(), "a bound"); })}});
+                         {"load", on_all(models, [](Model &model) { model.load(); })}});
 }
 
 // The high-water mark of this program alone: getrusage's would start at the parent's.
