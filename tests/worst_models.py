@@ -10,7 +10,7 @@ from math import isqrt
 from pathlib import Path
 from random import Random
 
-from flight.limits import MAX_STEPS, POWER_LIMIT, UNBOUNDED
+from flight.limits import LIMIT, MAX_STEPS, POWER_LIMIT, UNBOUNDED
 from tests.random_models import loaded
 
 HEADER = Path(__file__).parents[1] / "native/include/fwdag.h"
@@ -41,8 +41,8 @@ def ratchet(count, size):
 def transport(count, size):
     """Each rise in power takes the falls that the rises before it had, and moves them all along.
 
-    Uneven draws make that take many paths, so that the solve starts again with halving units; and
-    the draws are nearly all ones in binary, so that each unit has work.
+    Uneven draws make that take many paths, so that the simplex method takes over. Where it cannot, the
+    solve ends with halving units; and the draws are nearly all ones in binary, so that each unit has work.
     """
     rises = min((count - 1) // 2, isqrt(size - count))
     falls = range(rises + 1, count)[: (size - count) // rises]
@@ -58,14 +58,26 @@ def transport(count, size):
     return [(0, step) for step in steps], _padded(edges, range(count), size, 8 * span)
 
 
-def designed(call, count, size):
-    return (transport if call == "energy" else ratchet)(count, size)
+def delayed(model, ticks=LIMIT // 2):
+    """A model in which all but the start come later: by default too late for the sweeps and the simplex method."""
+    instructions, edges = model
+
+    def later(bound):
+        return bound if abs(bound) == UNBOUNDED else bound + ticks
+
+    return instructions, [(u, v, *(bounds if u else map(later, bounds))) for u, v, *bounds in edges]
 
 
-def climbed(call, count, size, rounds, seed=0):
+def designed(call, count, size, *, far=False):
+    """`far` delays the model. One for zones is always delayed, or the sweeps would find them with no step."""
+    model = (transport if call == "energy" else ratchet)(count, size)
+    return delayed(model) if far or call == "zones" else model
+
+
+def climbed(call, count, size, rounds, seed=0, *, far=False):
     """The designed model after `rounds` random changes, each kept if the call succeeds with no fewer steps."""
     rng = Random(seed)
-    instructions, edges = designed(call, count, size)
+    instructions, edges = designed(call, count, size, far=far)
     kernel, _ = loaded("native", instructions, edges)
     most = _steps(kernel, call, count, size)
     for _ in range(rounds):

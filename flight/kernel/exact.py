@@ -1,16 +1,13 @@
 """The exact method: earliest times or a conflict, then picks or zones. See native/src/exact.c."""
 
-from flight.kernel.graph import EARLIER, LATER, NO_GAP, Graph
+from flight.kernel.graph import EARLIER, FAR, LATER, NO_GAP, NOBODY, STOP, Graph
 from flight.kernel.search import search, shift
 from flight.limits import LIMIT, UNBOUNDED
-from flight.reasons import CONFLICT, OK, OUT_OF_RANGE
+from flight.reasons import CAPPED, CONFLICT, OK, OUT_OF_RANGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-
-FAR = UNBOUNDED  # a move further than any finite slack
-_STOP = -1
 
 
 def settle(g: Graph, play: int) -> int:
@@ -21,12 +18,12 @@ def settle(g: Graph, play: int) -> int:
             return OUT_OF_RANGE
         if not pulls:
             continue
-        g.excess[v] = _STOP
+        g.excess[v] = STOP
         status = search(g, v, 0, LATER, v)
         g.excess[v] = 0
         if status:
             return status
-        if g.hit >= 0:  # The push came back round a cycle that cannot hold.
+        if g.hit != NOBODY:  # The push came back round a cycle that cannot hold.
             g.culprit = v
             g.shortfall = g.floor
             return CONFLICT
@@ -53,19 +50,32 @@ def _place(g: Graph, v: int, play: int) -> bool:
 
 def pick(g: Graph) -> int:
     """The rule. Each instruction moves until it presses on a fixed one, which fixes the path between."""
-    g.excess[0] = _STOP
+    g.excess[0] = STOP
     for v in range(g.n - 1, 0, -1):
-        if g.excess[v] == _STOP:
+        if g.excess[v] == STOP:
             continue
         side = LATER if g.late[v] else EARLIER
+        if _presses(g, v, side):  # A search would find that at its first visit, for the same steps.
+            g.excess[v] = STOP
+            if g.spend(g.visit_cost(v)):
+                return CAPPED
+            continue
         status = search(g, v, FAR, side, g.n) or shift(g, side)
         if status:
             return status
         u = g.hit
         while u != v:
             u = g.parent_of(u)
-            g.excess[u] = _STOP
+            g.excess[u] = STOP
     return OK
+
+
+def _presses(g: Graph, v: int, side: int) -> bool:
+    """Whether a gap with no slack keeps v from moving towards `side` past an instruction that is fixed."""
+    for a in range(g.first[v], g.first[v + 1]):
+        if g.excess[g.other[a]] == STOP and (g.flow[a] or g.is_met(v, a, side)):
+            return True
+    return False
 
 
 def zone_ends(g: Graph, origin: int, side: int, ends: "array[int]") -> int:

@@ -2,7 +2,7 @@
 
 from flight.kernel.interface import words
 from flight.limits import LIMIT, POWER_LIMIT, UNBOUNDED
-from flight.reasons import INVALID, OK, OUT_OF_RANGE
+from flight.reasons import CAPPED, INVALID, OK, OUT_OF_RANGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 LATER = 0
 EARLIER = 1
 NO_GAP = -UNBOUNDED
+FAR = UNBOUNDED  # a move further than any finite slack
+NOBODY = -1
+STOP = -1  # as an excess: a search stops at this instruction
 
 
 class Graph:
@@ -40,16 +43,41 @@ class Graph:
         self.heap = words(n)
         self.slot = words(n)  # an instruction's place in the heap
         self.visited = words(n)
+        self.child, self.next, self.previous = self.heap, self.slot, self.visited  # in the simplex method's tree
 
         self.cap = self.steps = self.shortfall = self.culprit = 0
         self.size = 0  # of the heap
         self.count = 0  # of the instructions that the last search visited,
-        self.hit = -1  # the stop that it pushed furthest, or -1,
+        self.hit = NOBODY  # the stop that it pushed furthest, or NOBODY,
         self.floor = 0  # and how far
 
     def parent_of(self, v: int) -> int:
         """The instruction from which the last search came to v."""
         return self.other[self.twin[self.parent[v]]]
+
+    def visit_cost(self, u: int) -> int:
+        return 1 + self.first[u + 1] - self.first[u]
+
+    def spend(self, steps: int) -> int:
+        """Counts steps against the cap."""
+        if steps > self.cap - self.steps:
+            self.steps = self.cap
+            return CAPPED
+        self.steps += steps
+        return OK
+
+    def is_met(self, u: int, a: int, side: int) -> bool:
+        """Whether u's arc a has no slack, so that any move of u towards `side` pushes its other end."""
+        length = self.time[self.other[a]] - self.time[u]
+        return (length if side == LATER else -length) == self.gap[side][a]
+
+    def add_flow(self, a: int, amount: int) -> None:
+        self.flow[a] += amount
+        self.flow[self.twin[a]] -= amount
+
+    def drain(self) -> None:
+        for a in range(2 * self.m):
+            self.flow[a] = 0
 
     def load(self, instructions: "array[int]", n: int, edges: "array[int]", m: int) -> int:
         self.n = n

@@ -1,10 +1,11 @@
 """The kernel in pure Python: native/src/fwdag.c. It gives the same words, steps included."""
 
-from flight.kernel.energy import balance, drain
+from flight.kernel.energy import balance
 from flight.kernel.exact import pick, settle, zone_ends
 from flight.kernel.graph import EARLIER, LATER, Graph
 from flight.kernel.interface import Kernel
 from flight.kernel.passes import two_passes
+from flight.kernel.sweeps import is_wide, sweeps
 from flight.limits import MAX_STEPS
 from flight.reasons import INVALID, NO_ROOM, OK
 
@@ -35,7 +36,7 @@ class PythonKernel(Kernel):
             return INVALID
         if objective:
             status = settle(g, 0) or balance(g) or pick(g)
-            drain(g)
+            g.drain()
         elif two_passes(g, self.times):
             return OK
         else:
@@ -49,6 +50,8 @@ class PythonKernel(Kernel):
         g = self._graph
         if not self._begin(cap) or not 0 <= origin < g.n:
             return INVALID
+        if not origin and is_wide(g) and sweeps(g, self.earliest, self.latest):
+            return OK
         status = settle(g, 0)
         if status:
             return status

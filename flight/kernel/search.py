@@ -3,7 +3,7 @@
 No value here leaves MicroPython's small ints, so nothing is allocated.
 """
 
-from flight.kernel.graph import LATER, NO_GAP, Graph
+from flight.kernel.graph import LATER, NO_GAP, NOBODY, Graph
 from flight.limits import LIMIT
 from flight.reasons import CAPPED, OK, OUT_OF_RANGE
 
@@ -15,19 +15,16 @@ def search(g: Graph, u: int, amount: int, side: int, last: int) -> int:
     """
     move, heap, visited = g.move, g.heap, g.visited
     g.floor = g.size = k = 0
-    g.hit = -1
+    g.hit = NOBODY
     g.count = 1
     visited[0] = u
     move[u] = amount
     while k < g.count:  # An instruction is listed once.
         u = visited[k]
-        if g.hit >= 0 and move[u] <= g.floor:  # The rest of the list moves by the floor: not at all.
+        if g.hit != NOBODY and move[u] <= g.floor:  # The rest of the list moves by the floor: not at all.
             break
-        cost = 1 + g.first[u + 1] - g.first[u]
-        if cost > g.cap - g.steps:
-            g.steps = g.cap
+        if g.spend(g.visit_cost(u)):
             return CAPPED
-        g.steps += cost
         _push_from(g, u, side, last)
         k += 1
         if k == g.count and g.size and move[heap[0]] > g.floor:

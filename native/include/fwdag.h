@@ -17,6 +17,8 @@
  * Work. Each call makes a few passes over the model, then searches. A search costs one step for
  * each instruction that it visits and one for each edge of that instruction: n + 2m at most. A
  * step takes O(log n) time. A call that would pass its `cap` on steps returns FWDAG_CAPPED.
+ * The bounds below are in searches: multiply one by n + 2m for a cap that always suffices. They
+ * hold from release to release. The steps that one model takes may change within them.
  */
 #ifndef FWDAG_H
 #define FWDAG_H
@@ -88,7 +90,8 @@ int32_t fwdag_load(int32_t *memory, int32_t words, const fwdag_instruction *inst
  * FWDAG_RULE: from the last instruction to the first, each takes the earliest or latest time, by
  * its preference, that still leaves a valid schedule. At most 2n searches, and none where the
  * paper's two passes find the answer.
- * FWDAG_ENERGY: of the schedules of least energy, the one that the rule picks. At most 55n searches.
+ * FWDAG_ENERGY: of the schedules of least energy, the one that the rule picks. At most 55n searches'
+ * worth of steps. Some may go to the simplex method, at one for each instruction or edge that it visits.
  *
  * FWDAG_CONFLICT, FWDAG_CAPPED
  * FWDAG_OUT_OF_RANGE  a time reaches FWDAG_LIMIT, or the objective would grow it without end. For
@@ -102,7 +105,8 @@ int32_t fwdag_solve(int32_t *memory, int32_t objective, int32_t cap, int32_t *ti
 /* Writes the exact zone of each instruction, counted from the instruction `origin`, to
  * earliest[0..n-1] and latest[0..n-1]. Every tick of a zone belongs to some valid schedule. An open
  * end is -FWDAG_UNBOUNDED or FWDAG_UNBOUNDED; a finite end past the limit is FWDAG_OUT_OF_RANGE.
- * Fails as fwdag_solve does, and the two arrays then mean nothing. At most n + 2 searches.
+ * Fails as fwdag_solve does, and the two arrays then mean nothing. At most n + 2 searches, and none
+ * where `origin` is 0, many edges meet at one instruction, and a few passes find the answer.
  */
 int32_t fwdag_zones(int32_t *memory, int32_t origin, int32_t cap, int32_t *earliest, int32_t *latest);
 

@@ -1,125 +1,82 @@
-/* Least energy, as the dual of a min-cost flow, by successive shortest paths.
+/* Least energy, as the dual of a min-cost flow from the rises in power to the falls.
  *
- * A rise in power gains by coming later and a fall by coming earlier. Each rise moves later until it
- * presses on a fall, and sends flow along the tight path between them. An edge that carries flow is
- * rigid in every schedule of least energy, and a schedule that keeps those edges is of least energy.
+ * An edge that carries flow is rigid in every schedule of least energy, and a schedule that keeps those
+ * edges is of least energy. So the picks come out the same, whichever method finds the flow.
+ *
+ * Three methods take turns, each from the earliest schedule. Quick paths suit ordinary models. The simplex
+ * method suits those in which many rises compete for the same falls. Neither has a good worst case, so
+ * each gets a ration of steps. Sure paths are slow, but need no ration.
  */
 #include "graph.h"
 
-#define SHORT_MODEL 64 /* instructions: too few for loosen() to pay */
+/* Quick paths need fewer searches' worth of steps than this on ordinary models. A long model gets more,
+ * since the simplex method is slower on it. */
+#define QUICK_SEARCHES 8
+#define INSTRUCTIONS_FOR_ONE_MORE 256
 
-/* The most that the path to the stop can take: flow against an edge's flow only cancels it. */
-static int32_t bottleneck(const graph *g, int32_t from)
-{
-    const int32_t wanted = -g->node[g->hit].excess;
-    int32_t amount = (g->node[from].excess < wanted) ? g->node[from].excess : wanted;
-    int32_t v = g->hit;
-    for (int32_t k = 0; (k < g->count) && (v != from); k++) {
-        const int32_t flow = g->arc[arc_to(g, v)].flow;
-        amount = ((flow < 0) && (-flow < amount)) ? -flow : amount;
-        v = parent_of(g, v);
-    }
-    return amount;
-}
-
-/* Sends `unit` from a rise to its nearest fall; or, if `unit` is 0, as much as the path takes. */
-static int32_t send(graph *g, int32_t from, int32_t unit)
-{
-    const int32_t status = fwdag_search(g, from, FAR, LATER, g->n);
-    int32_t amount;
-    int32_t v;
-    if (status != FWDAG_OK) {
-        return status;
-    }
-    if (fwdag_shift(g, LATER) != FWDAG_OK) { /* also where nothing stopped it */
-        return FWDAG_OUT_OF_RANGE;
-    }
-    /*@ assert stopped: g->hit != NOBODY; */
-    amount = (unit == 0) ? bottleneck(g, from) : unit;
-    v = g->hit;
-    g->node[from].excess -= amount;
-    g->node[v].excess += amount;
-    for (int32_t k = 0; (k < g->count) && (v != from); k++) {
-        const int32_t a = arc_to(g, v);
-        g->arc[a].flow += amount;
-        g->arc[g->source[a].twin].flow -= amount;
-        v = parent_of(g, v);
-    }
-    return FWDAG_OK;
-}
-
-/* Sends from each instruction while it has a unit left. FWDAG_NO_ROOM if 2n paths do not suffice. */
-static int32_t phase(graph *g, int32_t unit)
-{
-    int32_t paths = 2 * g->n;
-    for (int32_t v = g->n - 1; v >= 0; v--) {
-        while ((g->node[v].excess > 0) && (g->node[v].excess >= unit)) {
-            const int32_t status = (paths > 0) ? send(g, v, unit) : FWDAG_NO_ROOM;
-            if (status != FWDAG_OK) {
-                return status;
-            }
-            paths--;
-        }
-    }
-    return FWDAG_OK;
-}
-
-void fwdag_drain(const graph *g)
-{
-    for (int32_t a = 0; a < (2 * g->m); a++) {
-        g->arc[a].flow = 0;
-    }
-}
-
-static void supply(const graph *g)
-{
-    for (int32_t v = 0; v < g->n; v++) {
-        g->node[v].excess = g->instruction[v].power_step;
-    }
-}
-
-/* In the earliest schedule of a long model, a move pushes all that follows. Some play in each gap
- * keeps moves local. It adds at most half the model's length, and nothing near the limit.
+/* A cap that leaves the steps of so many searches of the whole model. It adds, since a product may overflow.
  */
-static int32_t loosen(graph *g)
+static int32_t ration(const graph *g, int32_t searches)
 {
-    int32_t play = g->node[g->n - 1].time;
-    if ((g->n <= SHORT_MODEL) || (play >= (FWDAG_LIMIT / 8))) {
-        return FWDAG_OK;
+    int32_t cap = g->head->steps;
+    for (int32_t k = 0; k < searches; k++) {
+        cap = lesser(cap + g->n + (2 * g->m), g->cap);
     }
-    for (int32_t count = 2 * g->n; count > 0; count /= 2) { /* Small processors cannot divide by 2n. */
-        play /= 2;
-    }
-    return fwdag_settle(g, play);
+    return cap;
 }
 
-/* Turns the earliest schedule into one of least energy, and leaves the flows that prove it.
+static int32_t start_again(graph *g)
+{
+    fwdag_drain(g);
+    return fwdag_settle(g, 0);
+}
+
+static int32_t try_quick_paths(graph *g)
+{
+    const int32_t cap = g->cap;
+    int32_t status = fwdag_loosen(g);
+    if (status == FWDAG_OK) {
+        g->cap = ration(g, QUICK_SEARCHES + (g->n / INSTRUCTIONS_FOR_ONE_MORE));
+        status = fwdag_quick_paths(g);
+        g->cap = cap;
+    }
+    return status;
+}
+
+static int32_t try_simplex(graph *g)
+{
+    const int32_t cap = g->cap;
+    int32_t status = start_again(g);
+    if (status == FWDAG_OK) {
+        g->cap = ration(g, g->n);
+        status = fwdag_simplex(g);
+        g->cap = cap;
+    }
+    return status;
+}
+
+static int32_t try_sure_paths(graph *g)
+{
+    const int32_t status = start_again(g);
+    return (status == FWDAG_OK) ? fwdag_sure_paths(g) : status;
+}
+
+/* Turns the earliest schedule into one of least energy, and leaves the flows that prove it. Once the
+ * caller's cap is used up, each method that is left fails at its first step.
  *
- * Whole bottlenecks are quick, but their number can grow exponentially. So after 2n of them it
- * starts again with units that halve. Every flow is then a multiple of the unit, and every excess is
- * below two units when a phase begins, so each of the 25 phases needs fewer than 2n paths.
+ * In searches: n for each of the three times that it settles again or loosens, n + 8 + n / 256 for the
+ * rations, and 27n for the sure paths.
  */
 int32_t fwdag_balance(graph *g)
 {
-    int32_t status = loosen(g);
     int32_t start;
-    if (status != FWDAG_OK) {
-        return status;
-    }
-    supply(g);
-    status = phase(g, 0);
-    if (status == FWDAG_NO_ROOM) {
-        fwdag_drain(g);
-        supply(g);
-        status = FWDAG_OK;
-        for (int32_t unit = FWDAG_POWER_LIMIT / 2; (unit > 0) && (status == FWDAG_OK); unit /= 2) {
-            status = phase(g, unit);
+    if ((try_quick_paths(g) != FWDAG_OK) && (try_simplex(g) != FWDAG_OK)) {
+        const int32_t status = try_sure_paths(g);
+        if (status != FWDAG_OK) {
+            return status;
         }
     }
-    if (status != FWDAG_OK) {
-        return status;
-    }
-    start = g->node[0].time; /* The start may have been pushed too. */
+    start = g->node[0].time; /* The start may have moved too. */
     for (int32_t v = 0; v < g->n; v++) {
         const int32_t time = g->node[v].time - start;
         /*@ assert after_start: time >= 0; */

@@ -1,8 +1,6 @@
 /* The exact method: earliest times or a conflict, then picks or zones, each by fwdag_search. */
 #include "graph.h"
 
-#define STOP (-1)
-
 /* Puts v as early as the instructions before it allow, plus up to `play` if their maxima allow that.
  * Tells whether a max pulls one of them.
  */
@@ -58,6 +56,18 @@ int32_t fwdag_settle(graph *g, int32_t play)
     return FWDAG_OK;
 }
 
+/* Whether a gap with no slack keeps v from moving towards `side` past an instruction that is fixed. */
+static bool presses(const graph *g, int32_t v, int32_t side)
+{
+    const int32_t end = g->first[v + 1];
+    for (int32_t a = g->first[v]; a < end; a++) {
+        if ((g->node[g->arc[a].other].excess == STOP) && ((g->arc[a].flow != 0) || is_met(g, v, a, side))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The rule. Each instruction moves until it presses on a fixed one, which fixes the path between. */
 int32_t fwdag_pick(graph *g)
 {
@@ -67,6 +77,13 @@ int32_t fwdag_pick(graph *g)
         int32_t status;
         int32_t u;
         if (g->node[v].excess == STOP) {
+            continue;
+        }
+        if (presses(g, v, side)) { /* A search would find that at its first visit, for the same steps. */
+            g->node[v].excess = STOP;
+            if (spend(g, visit_cost(g, v)) != FWDAG_OK) {
+                return FWDAG_CAPPED;
+            }
             continue;
         }
         status = fwdag_search(g, v, FAR, side, g->n);

@@ -59,6 +59,9 @@ int32_t fwdag_zones(int32_t *memory, int32_t origin, int32_t cap, int32_t *earli
         (origin >= g.n)) {
         return FWDAG_INVALID;
     }
+    if ((origin == 0) && fwdag_is_wide(&g) && fwdag_sweeps(&g, earliest, latest)) {
+        return FWDAG_OK;
+    }
     status = fwdag_settle(&g, 0);
     if (status != FWDAG_OK) {
         return status;

@@ -25,6 +25,14 @@ void fwdag_open(graph *g, int32_t *memory)
     g->first = &g->visited[g->n];
 }
 
+/* Takes all flow off the edges, as a load leaves them. */
+void fwdag_drain(const graph *g)
+{
+    for (int32_t a = 0; a < (2 * g->m); a++) {
+        g->arc[a].flow = 0;
+    }
+}
+
 static bool within(int32_t value, int32_t limit)
 {
     return (value > -limit) && (value < limit);

@@ -23,6 +23,9 @@
 /* A move further than any finite slack. */
 #define FAR FWDAG_UNBOUNDED
 
+/* As an excess: a search stops at this instruction. */
+#define STOP (-1)
+
 /* What lasts from one call to the next. */
 typedef struct {
     int32_t loaded; /* LOADED while the memory holds a model */
@@ -76,7 +79,7 @@ typedef struct {
     graph_arc *arc;
     graph_source *source;
     graph_node *node;
-    int32_t *zone; /* the two passes' earliest and latest of each instruction; shares memory with `node` */
+    int32_t *zone; /* each instruction's earliest and latest, in zones.h; shares memory with `node` */
     int32_t *heap;
     int32_t *slot; /* an instruction's place in the heap */
     int32_t *visited;
@@ -103,6 +106,34 @@ static inline int32_t direction(int32_t side)
     return 1 - (2 * side);
 }
 
+/* The steps that a visit to u costs. */
+static inline int32_t visit_cost(const graph *g, int32_t u)
+{
+    const int32_t arcs = g->first[u + 1] - g->first[u];
+    /*@ assert sorted_arcs: arcs >= 0; */
+    return 1 + arcs;
+}
+
+/* Counts steps against the cap. */
+static inline int32_t spend(const graph *g, int32_t steps)
+{
+    const int32_t total = g->head->steps + steps;
+    g->head->steps = lesser(total, g->cap);
+    return (total > g->cap) ? FWDAG_CAPPED : FWDAG_OK;
+}
+
+/* Whether u's arc a has no slack, so that any move of u towards `side` pushes its other end. */
+static inline bool is_met(const graph *g, int32_t u, int32_t a, int32_t side)
+{
+    return (direction(side) * (g->node[g->arc[a].other].time - g->node[u].time)) == g->arc[a].gap[side];
+}
+
+static inline void add_flow(const graph *g, int32_t a, int32_t amount)
+{
+    g->arc[a].flow += amount;
+    g->arc[g->source[a].twin].flow -= amount;
+}
+
 /* The arc by which the last search came to v. */
 static inline int32_t arc_to(const graph *g, int32_t v)
 {
@@ -119,9 +150,14 @@ static inline int32_t parent_of(const graph *g, int32_t v)
 
 /* graph.c */
 void fwdag_open(graph *g, int32_t *memory);
+void fwdag_drain(const graph *g);
 
 /* passes.c */
 bool fwdag_two_passes(const graph *g, int32_t *times);
+
+/* sweeps.c */
+bool fwdag_is_wide(const graph *g);
+bool fwdag_sweeps(const graph *g, int32_t *earliest, int32_t *latest);
 
 /* search.c */
 int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t last);
@@ -132,8 +168,15 @@ int32_t fwdag_settle(graph *g, int32_t play);
 int32_t fwdag_pick(graph *g);
 int32_t fwdag_zone_ends(graph *g, int32_t origin, int32_t side, int32_t *ends);
 
+/* paths.c */
+int32_t fwdag_loosen(graph *g);
+int32_t fwdag_quick_paths(graph *g);
+int32_t fwdag_sure_paths(graph *g);
+
+/* simplex.c */
+int32_t fwdag_simplex(const graph *g);
+
 /* energy.c */
 int32_t fwdag_balance(graph *g);
-void fwdag_drain(const graph *g);
 
 #endif

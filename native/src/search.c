@@ -66,14 +66,12 @@ int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t
         const int32_t u = g->visited[k];
         /*@ assert placed: u <= last; */
         const int32_t end = g->first[u + 1];
-        const int32_t arcs = end - g->first[u];
         const int32_t moved = node[u].move;
         const int32_t reach = moved + (sign * node[u].time);
         if ((hit != NOBODY) && (moved <= floor)) { /* The rest of the list moves by the floor: not at all. */
             break;
         }
-        /*@ assert sorted_arcs: arcs >= 0; */
-        steps += 1 + arcs;
+        steps += visit_cost(g, u);
         if (steps > g->cap) {
             g->head->steps = g->cap;
             return FWDAG_CAPPED;

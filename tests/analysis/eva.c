@@ -137,6 +137,12 @@ void call(void)
         fwdag_settle(&g, Frama_C_interval(0, FWDAG_LIMIT / 8));
         break;
     }
+    case 3: { /* what only a wide model does */
+        graph g;
+        fwdag_open(&g, memory);
+        fwdag_sweeps(&g, first, second);
+        break;
+    }
     default:
         fwdag_conflict(memory, first);
         fwdag_steps(memory);

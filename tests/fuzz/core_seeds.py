@@ -19,7 +19,9 @@ def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     rng = Random(0)
     models = [raw_model(rng, most) for most in [4, 9] * 20 + [30, 100] * 5]
-    models += [worst_models.ratchet(8, 20), worst_models.transport(24, 276)]
+    models += [worst_models.ratchet(8, 20), worst_models.ratchet(24, 48)]  # The second is wide.
+    models += [worst_models.transport(12, 66), worst_models.transport(24, 276)]  # for the simplex method
+    models.append(worst_models.delayed(models[-1]))  # for halving units
     for place, (instructions, edges) in enumerate(models):
         head = bytes([len(instructions), 0, rng.choice([0, 0, 22]), place, rng.randrange(2), 40])
         body = b"".join(number(value) for row in instructions + edges for value in row)

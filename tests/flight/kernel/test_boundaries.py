@@ -27,7 +27,7 @@ class TestTheLastTick:
 
 def ratchet_with_power():
     """Every stage searches, and the model is long enough for the energy objective to loosen it first."""
-    instructions, edges = worst_models.ratchet(66, 132)
+    instructions, edges = worst_models.delayed(worst_models.ratchet(66, 132))
     return [(0, 1), *instructions[1:-1], (0, -1)], edges
 
 

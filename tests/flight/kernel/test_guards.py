@@ -7,9 +7,8 @@ from random import Random
 import pytest
 
 from flight import limits, reasons
-from flight.kernel import energy
 from flight.limits import LIMIT, MAX_STEPS, POWER_LIMIT, UNBOUNDED
-from tests import oracle, worst_models
+from tests import oracle
 from tests.random_models import answers, loaded, raw_model
 
 PLAIN = [(0, 0), (0, 0)]
@@ -75,17 +74,6 @@ def test_a_zone_beyond_the_reach_of_a_search_is_not_called_open(engine):
     edges = [(0, 1, far, UNBOUNDED), (0, 2, 0, UNBOUNDED), (0, 3, 0, UNBOUNDED)]
     edges += [(1, 2, -UNBOUNDED, far), (2, 3, -UNBOUNDED, 5)]
     assert answers(engine, [(0, 0)] * 4, edges, origin=1)[2][0] == reasons.OUT_OF_RANGE
-
-
-def test_energy_is_exact_where_it_starts_again_with_halving_units(engine, monkeypatch):
-    instructions, edges = worst_models.transport(24, 24 * 23 // 2)
-    units, phase = [], energy._phase
-    monkeypatch.setattr(energy, "_phase", lambda g, unit: units.append(unit) or phase(g, unit))
-    expected = answers("python", instructions, edges)[1]
-    assert len(units) == 26
-    assert answers(engine, instructions, edges)[1] == expected
-    assert oracle.energy(instructions, expected[1]) == oracle.optimum(instructions, edges)
-    assert answers(engine, instructions, edges, cap=expected[2] * 9 // 10)[1][0] == reasons.CAPPED
 
 
 @pytest.mark.parametrize("scale", [1, 300_000])
