@@ -11,4 +11,4 @@ demo: $(INSTALLED)
 	{ $$fwdag plan observer.toml tasks.csv --optimize --time-limit 5s --chosen chosen.csv -o table.csv \
 		--report report.html; test $$? -le 1; } && \
 	$$fwdag check observer.toml tasks.csv table.csv && \
-	$$fwdag export observer.toml table.csv --tasks chosen.csv --format pus --allow 16us -o schedule.tc
+	$$fwdag export observer.toml table.csv --format pus -o schedule.tc

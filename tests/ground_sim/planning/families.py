@@ -168,11 +168,25 @@ def starved_month(count):
     return month(count)._replace(mission=LEVELS.replace("solar = 9", "solar = 7.5"))
 
 
-def levels_in_one_window(count):
+def battery_in_one_window(count):
     """Each task waits for the battery, behind all those before it."""
     span = 200 * count
     mission = LEVELS.replace('"8GB"', '"80000GB"')
     return Day(mission, [task(n, 30, 0, span) for n in range(count)], sunlight(span // 5760 + 1, 5760))
+
+
+def store_in_one_window(count):
+    """Each task waits for a playback to make room, and those that come last find none."""
+    span = 120 * count
+    playbacks = [task(f"p{n}", 60, 1200 * n, model="send", priority=1) for n in range(count // 10)]
+    tasks = playbacks + [task(n, 30, 0, span) for n in range(count - len(playbacks))]
+    return Day(LEVELS.replace("solar = 9", "solar = 90"), tasks, sunlight(span // 5760 + 1, 5760))
+
+
+def peak_in_one_window(count):
+    """The camera and the radio are never in each other's way, but they may not draw at once."""
+    tasks = [task(n, 30, 0, 60 * count, model="send" if n % 2 else "shot") for n in range(count)]
+    return Day("[power]\npeak = 25\n" + SHOT + SEND, tasks)
 
 
 # Each family, and the size of its smaller list.
@@ -187,7 +201,9 @@ FAMILIES = {
     alternatives: 500,
     close_runs: 500,
     runs_in_one_window: 500,
-    levels_in_one_window: 500,
+    battery_in_one_window: 500,
+    store_in_one_window: 500,
+    peak_in_one_window: 500,
     month: 1000,
     starved_month: 1000,
 }
