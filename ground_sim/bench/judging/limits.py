@@ -5,6 +5,7 @@ know: by the mission's own numbers and the planned sunlight, put right at each r
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from ground_sim.bench.judging.delays import Delays
@@ -27,7 +28,7 @@ from ground_sim.checking.verdict import Course, Violation
 from ground_sim.clock import SECOND, utc
 from ground_sim.records import BATTERY
 
-_UPSETS = ("reset", "power_cut", "late", "slow_write", "failed_write", "clock_step")
+_UPSETS = ("reset", "power_cut", "late", "slow_write", "failed_write")
 
 
 class Passing(NamedTuple):
@@ -88,10 +89,13 @@ class Limits:
             self._start,
             self._end,
         )
-        for breach in self._breaches(known):
+        found = list(self._breaches(known))
+        for breach in found:
             if not self._reported(breach) and not any(gap <= breach.end for gap in self._evidence.losses):
                 yield Violation("unannounced", "", f"by what the service knew, {passing_text(breach)}")
-            yield from self._unforced(breach, known[breach.level])
+        for name, passage in product(dict.fromkeys(breach.level for breach in found), self._ran):
+            if passage.effects and (bound := self._foreseeable(name, passage)):
+                yield Violation("limit", passage.id, f"it was let start, though then {passing_text(bound)}")
         for story in self._evidence.stories.values():
             if story.cause == "shed":
                 yield from self._shed_in_vain(story)
@@ -118,25 +122,41 @@ class Limits:
         end = self._delays.busy_until(min(later, default=breach.end)) + SECOND
         return any(name == breach.level and time <= end for time, name in self._evidence.alarms)
 
-    def _unforced(self, breach: Breach, course: Course) -> Iterator[Violation]:
-        """A task that starts after the last upset, and uses the level up, should have been moved or shed."""
-        evidence, delays = self._evidence, self._delays
-        upsets = [each.time for each in evidence.readings if each.name == breach.level]
-        upsets += [min(spell.end, breach.start) for spell in delays.between(-NEVER, breach.start, *_UPSETS)]
-        upsets += [
-            each.ended for each in evidence.stories.values() if each.state != "done" and each.ended and each.versions
-        ]
-        upsets += [version.since for each in evidence.stories.values() for version in each.versions[1:]]
-        rest = course.capacity if breach.level == BATTERY else 0
-        upsets += [time - delays.slack for time, amount in course.points if amount == rest and time < breach.start]
-        since = delays.busy_until(max((time for time in upsets if time <= breach.start), default=-NEVER))
-        level, sign = (BATTERY, -1) if breach.level in (BATTERY, PEAK) else (breach.level, 1)
-        for passage in self._ran:
-            own = [change for change in self._changes(passage, World()) if change.level == level]
-            uses = [sign * ((change.rate or 0) + change.jump) for change in own if change.time <= breach.start]
-            over = breach.level == PEAK and (passage.ended or NEVER) <= breach.start
-            if uses and min(uses) >= 0 < max(uses) and min(passage.effects.values()) > since and not over:
-                yield Violation("limit", passage.id, f"it was let start, and then {passing_text(breach)}")
+    def _foreseeable(self, name: str, passage: Passage) -> Breach | None:
+        """A breach that a task was bound to cause or worsen, by what the service knew when it let that task start.
+
+        Nothing is held against it where a fault has since changed what those tasks did.
+        """
+        evidence, delays, start = self._evidence, self._delays, _start_of(passage)
+        known = delays.busy_since(start)
+        earlier = [each for each in self._ran if _start_of(each) <= start or self._frees(each, name)]
+        lost = [each for each in evidence.stories.values() if each.state != "done" and each.on_board(known, start)]
+        if (
+            any(not self._as_planned(each, known) for each in earlier if (each.ended or NEVER) >= known)
+            or any(_may_free(evidence, each, name) for each in lost)
+            or any(known <= each.time <= start for each in evidence.readings)
+            or delays.happened(known - SECOND, NEVER, "clock_step")
+        ):
+            return None
+        told = [*self._forecast, *changes_of_readings(each for each in evidence.readings if each.time < known)]
+        end = max([*passage.effects.values(), *(each.end for each in evidence.conditions)])
+        worst = []
+        for group in (earlier, [each for each in earlier if each is not passage]):
+            changes = [change for each in group for change in self._changes(each, World())]
+            course = courses(evidence.mission, [*told, *changes], self._start, end)[name]
+            course = course._replace(
+                points=[point for point in course.points if point[0] > start] or course.points[-1:]
+            )
+            worst.append(max(self._breaches({name: course}), key=lambda each: each.excess, default=None))
+        alone = worst[1].excess if worst[1] else 0
+        return worst[0] if worst[0] and worst[0].excess > alone + self._margin(name) else None
+
+    def _as_planned(self, passage: Passage, since: int) -> bool:
+        calm = all(version.since < since for story in passage.planned for version in story.versions)
+        return calm and not passage.cut and not self._delays.happened(since, passage.ended or NEVER, *_UPSETS)
+
+    def _frees(self, passage: Passage, name: str) -> bool:
+        return _may_free(self._evidence, passage.stories[0], name)
 
     def _shed_in_vain(self, story: Story) -> Iterator[Violation]:
         """The lowest go first. So with only those that are no lower, or have started, some limit must break."""
@@ -189,3 +209,12 @@ class Limits:
                 seen.update(placing.members)
                 changes += [change for change in own if change.time >= scene.start]
         return changes
+
+
+def _start_of(passage: Passage) -> int:
+    return min(passage.effects.values(), default=NEVER)
+
+
+def _may_free(evidence: Evidence, story: Story, store: str) -> bool:
+    steps = [step for model in evidence.mission.chain(story.task.model) for step in model.instructions.values()]
+    return any(step.fills.get(store, 0) < 0 or (store in step.adds and step.adds[store].value < 0) for step in steps)

@@ -100,7 +100,7 @@ def _give_up(*_):
     raise Endless
 
 
-def _run_safely(seed, features):
+def run_safely(seed, features=FEATURES):
     """A crash is a failure, and so is a scenario that does not end within many times the CPU that any needs."""
     signal.signal(signal.SIGVTALRM, _give_up)
     signal.setitimer(signal.ITIMER_VIRTUAL, 5)
@@ -159,7 +159,7 @@ def main():
     seeds = range(options.first, options.first + options.count)
     total, failed = Counter(), 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        runs = pool.map(partial(_run_safely, features=options.features), seeds, chunksize=20)
+        runs = pool.map(partial(run_safely, features=options.features), seeds, chunksize=20)
         for seed, (wrong, seen) in zip(seeds, runs, strict=True):
             total += seen
             failed += bool(wrong)
