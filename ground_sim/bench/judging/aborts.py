@@ -212,8 +212,8 @@ class _Abort:
             yield self._violation("edge", f"the abort sent {key[1]} {seconds(soonest - tries[0].time)} too soon", key)
         if key in self._went:
             due = max(due, self._went[key] + _RETRY)
-        due = self._free(key, due)
         for each in tries:
+            due = self._free(key, due)
             if self._delays.unexcused(due, each.time):
                 yield self._violation("slow", f"the abort sent {key[1]} {seconds(each.time - due)} after it could", key)
             due = each.time + _RETRY

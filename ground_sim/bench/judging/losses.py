@@ -104,7 +104,8 @@ class Losses:
             case "reset":
                 return passage is not None and not passage.graph.model.resume and happened(*BOOTS)
             case "clock_stepped":
-                return happened("clock_step", back=2 * SECOND + end - self._delays.busy_since(start))
+                back = start - self._delays.busy_since(self._delays.busy_since(start) - 2 * SECOND)
+                return happened("clock_step", back=back) or (happened("clock_glitch", back=back) and happened(*BOOTS))
             case "table_full":
                 return sum(each.on_board(start, end) for each in others) >= evidence.capacity
             case "request_met":

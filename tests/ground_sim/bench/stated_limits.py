@@ -35,7 +35,7 @@ def _misled_boots(evidence):
         since = delays.busy_since(delays.busy_since(boot.start) - SECOND)
         steps = [each for each in delays.between(since, boot.start, "clock_step")]
         hidden = any(not any(step.start < time <= boot.start for time, _ in evidence.steps) for step in steps)
-        readings = (delays.busy_since(boot.start), boot.start), (boot.end, delays.busy_until(boot.end))
+        readings = (since, boot.start), (boot.end, delays.busy_until(boot.end))
         if hidden or any(delays.happened(*span, "clock_glitch") for span in readings):
             yield boot.start, delays.busy_until(delays.busy_until(boot.end) + 2 * SECOND)
 
