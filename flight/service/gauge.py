@@ -52,6 +52,8 @@ class Gauge:
         self._count = len(ledger.table.levels.each) if ledger.table.levels else 0  # of levels
         self._fold = b""  # the data of the last fold's entry
         self._pending: list[tuple[int, int, bytes]] = []  # each with its last time, its kind of entry and its data
+        self._steps = 0  # of the clock
+        self._looked: int | None = None  # the last time up to which the levels were judged
         self._past: set[str] = set()  # levels that were reported as past their limits
         self._warned: set[str] = set()  # levels that were reported as bound to pass them
         self._watched: tuple[object, int | None] = (None, None)  # the courses as last seen, and when to look again
@@ -105,8 +107,7 @@ class Gauge:
         reader, new = Reader(data), []
         for row in reader.rows(messages.CONDITION_LAYOUT):
             each = pack(messages.CONDITION_LAYOUT, *row)
-            condition = self._condition(each)
-            if (_last_time(condition), CONDITION, each) not in self._pending and each not in new:
+            if not self._has(self._condition(each), now()) and each not in new:
                 new.append(each)
         reader.end()
         ahead = sum([_last_time(self._condition(each)) > now() for each in new])
@@ -128,21 +129,27 @@ class Gauge:
     def keep_use_of(self, grant: Grant) -> None:
         """A grant has ended and left the table, but what it used stays used."""
         if self._count:
-            self._note(_SPENT, pack("y", entries.mask(grant.skipped, len(grant.times))) + entries.plan(grant), grant)
+            self._note(_SPENT, _spent_data(grant, grant.skipped), grant)
 
     def follow_step(self, before: int, now: int) -> None:
-        """The clock has stepped between two times, and the levels are what they were."""
-        for _ in self.rebuild() if self.stale else ():  # At a boot, the amounts before the step are not known yet.
-            pass
-        levels = self._ledger.table.levels
-        if levels and (levels.origin is not None or any(course.root for course in levels.courses)):
-            before += any(each[0] == before + 1 for each in self._pending)  # The step was rounded to a tick.
-            amounts = levels.amounts(max(before, levels.origin or before))
-            spent = [each for each in self._pending if each[1] == _SPENT or each[0] <= before]
-            self._pending = [each for each in self._pending if each not in spent]
-            self._fold = _fold_data(now, amounts)
-            self.unsaved, self.urgent = self.snapshot(), True
-            self.suspend()
+        """The clock has stepped between two times. What has happened moves with it, so no level changes."""
+        if not self._count:
+            return
+        step, pending, self._pending = now - before, self._pending, []
+        self.suspend()
+        if self._fold:
+            origin, amounts = self._read_fold(self._fold)
+            self._fold = _fold_data(_within_time(origin + step), amounts)
+        for _, kind, data in pending:
+            if kind == _SPENT:
+                grant = self._spent(data)
+                times = [_within_time(time + step) for time in grant.times]
+                self.apply(kind, _spent_data(grant.at(times), grant.skipped))
+            else:
+                for condition in _across_step(self._condition(data), before, now):
+                    self.apply(kind, _condition_data(condition))
+        self._steps, self._looked = self._steps + 1, None
+        self.unsaved, self.urgent = self.snapshot(), True
 
     # The journal.
 
@@ -179,7 +186,7 @@ class Gauge:
     def rebuild(self) -> "Iterator[None]":
         """Make the levels and the blocks from the fold, the table and what is pending."""
         table = self._ledger.table
-        fold, levels = self._fold, None
+        steps, fold, levels = self._steps, self._fold, None
         counted: dict[str, Grant] = {}
         if self._count:
             levels = Levels(self._mission)
@@ -192,11 +199,11 @@ class Gauge:
                 if not count % _REBUILT:
                     yield None
         imposed = 0
-        while imposed < len(self._pending) and fold is self._fold:
+        while imposed < len(self._pending) and steps == self._steps:
             self._impose_on(levels, *self._pending[imposed][1:])
             imposed += 1
             yield None
-        if fold is not self._fold:  # The clock has stepped again.
+        if steps != self._steps:  # The clock has stepped again.
             return
         if levels:
             for grant in [each for id, each in counted.items() if table.grants.get(id) is not each]:
@@ -253,23 +260,37 @@ class Gauge:
         # A task may be replanned to as much as the tolerance before now. That much is kept, while there is room.
         crowded = len(self._pending) > messages.MAX_CONDITIONS + _MOST_UNSAVED
         levels, origin = ledger.table.levels, now - 1 - (0 if crowded else ledger.tolerance)
-        if any(each[0] <= origin for each in self._pending):
-            self._fold_at(origin)
         if levels and (levels.courses is not self._watched[0] or (self._watched[1] or _MOST_TIME) <= now):
             self._watched = levels.courses, self._look(levels, now)
+        if any(each[0] <= origin for each in self._pending):
+            self._fold_at(origin)
         return self._watched[1] if levels else None
+
+    def _has(self, condition: Condition, now: int) -> bool:
+        """Whether it is pending. A step of the clock may have cut off a start that has passed."""
+        for last, kind, data in self._pending:
+            if kind == CONDITION and last == _last_time(condition):
+                other = self._condition(data)
+                alike = (other.kind, other.name, other.value) == (condition.kind, condition.name, condition.value)
+                if alike and max(other.start, now) == max(condition.start, now):
+                    return True
+        return False
 
     def _look(self, levels: "Levels", now: int) -> "int | None":
         times = []
         for level, course in zip(levels.each, levels.courses):
-            excess = course.at(2 * now + 1)[0] - level.limit
-            if excess <= 0:
-                self._past.discard(level.name)
-            elif level.name not in self._past:
+            # It may have been past its limit and come back, while the loop was held up.
+            moment = course.first_above(level.limit, None if self._looked is None else 2 * self._looked + 1)
+            moment = 2 * now + 1 if moment is None else min(moment, 2 * now + 1)
+            excess = course.at(moment)[0] - level.limit
+            if excess > 0 and level.name not in self._past:
+                self._tell(level.name, moment >> 1, -(-excess // level.unit))
+            self._past.discard(level.name)
+            if course.at(2 * now + 1)[0] > level.limit:
                 self._past.add(level.name)
-                self._tell(level.name, now, -(-excess // level.unit))
             crossing = level.crossing(course, now) if course.root and course.root[0] <= now else None
             times += [course.next_point(now), crossing and max(crossing, now + 1)]
+        self._looked = now
         known = [min(time, _MOST_TIME) for time in times if time is not None]
         return min(known) if known else None
 
@@ -348,6 +369,34 @@ def _last_time(condition: Condition) -> int:
 def _condition_data(condition: Condition) -> bytes:
     kind, value = messages.CONDITION_KINDS.index(condition.kind), -1 if condition.value is None else condition.value
     return pack(messages.CONDITION_LAYOUT, kind, condition.name or "", condition.start, _last_time(condition), value)
+
+
+def _across_step(condition: Condition, before: int, now: int) -> "list[Condition]":
+    """Its part that has happened, moved with the clock; and its part that lies ahead on the new clock."""
+    kind, name, start, end, value = (
+        condition.kind,
+        condition.name,
+        condition.start,
+        _last_time(condition),
+        condition.value,
+    )
+    if kind == "block":
+        return [condition]
+    parts = []
+    if start <= before + 1:  # The step was rounded to a tick.
+        first, last = [_within_time(min(time, before) + now - before) for time in (start, end)]
+        parts.append(Condition(kind, name, first, last, value))
+    if end > now and not (parts and kind == "level"):
+        parts.append(Condition(kind, name, max(start, now), end, value))
+    return parts
+
+
+def _within_time(time: int) -> int:
+    return min(max(time, -_MOST_TIME // 2), _MOST_TIME // 2)
+
+
+def _spent_data(grant: Grant, skipped: int) -> bytes:
+    return pack("y", entries.mask(skipped, len(grant.times))) + entries.plan(grant)
 
 
 def _fold_data(origin: int, amounts: "list[int]") -> bytes:

@@ -191,3 +191,32 @@ def test_a_late_task_with_long_edges_is_replanned_in_a_few_solves():
     bench.step_clock(-2000)
     assert bench.end("t") == DONE
     assert [time for _, time in bench.got()] == [0, 3000, 3500, 10_000]
+
+
+def test_a_task_waits_within_the_tolerance_for_a_device_and_keeps_its_plan():
+    bench = Bench(mission={"tolerance": 1000})
+    bench.submit(lamp("a", 0))
+    bench.submit(lamp("b", 10_000))
+    bench.until(500)
+    bench.rig.fail_commands(1)
+    assert bench.end("b") == DONE
+    assert bench.got("b") == [("lamp_on", 11_000), ("lamp_off", 20_000)]
+
+
+def test_of_two_running_tasks_that_come_to_wait_for_each_other_the_lower_aborts():
+    """No plan has that, so the test hands `b` its first device out of turn."""
+
+    def crossing(first, second, gap):
+        edges = [Edge(f"{first}_on", f"{second}_on", gap, gap), Edge(f"{second}_on", f"{first}_off", 0, 0)]
+        edges.append(Edge(f"{first}_off", f"{second}_off", 10, 10))
+        return Model(first, [*switched(first), *switched(second)], edges)
+
+    bench = Bench([crossing("x", "y", 1000), crossing("y", "x", 20)])
+    bench.submit(Task("a", "x", {"x_on": (T0, T0)}, priority=1))
+    bench.submit(Task("b", "y", {"y_on": (T0 + 1010, T0 + 1010)}))
+    bench.until(100)
+    ledger = bench.rig.service._ledger
+    early = ledger.execution(ledger.grants["b"])
+    early.mark_done(0)
+    ledger.update(early)
+    assert (bench.end("a"), bench.end("b")) == (DONE, ("aborted", reasons.DEVICE_HELD))

@@ -246,6 +246,7 @@ def test_the_levels_are_still_judged_when_the_clock_has_gone_back_over_a_reset()
     bench.until(20_000)
     bench.rig.reset()
     bench.step_clock(-24 * HOUR)
+    bench.wait(1)
     assert bench.levels()["battery"] == 55_000
     assert refusal(bench.submit, lamp("b", -HOUR)).reason == reasons.LEVEL_LIMIT
 
@@ -258,3 +259,39 @@ def test_a_flood_of_readings_does_not_fill_the_journal():
         bench.stall(number // 2)
     bench.reset()
     assert (bench.levels(), bench.status().journal) == ({"memory": 899}, 0)
+
+
+def test_what_is_added_in_the_tick_of_a_clock_step_counts():
+    go = Instruction("go", 1, adds={"memory": Amount(4)})
+    bench = Bench([Model("m", [go], [])], {"stores": {"memory": 10}})
+    bench.set_level("memory", 4)
+    bench.submit(Task("t", "m", {"go": (T0 + 30_000, T0 + HOUR)}))
+    bench.until(0)
+    bench.step_clock(60_000)
+    assert (bench.end("t"), bench.levels()) == (DONE, {"memory": 8})
+
+
+@pytest.mark.parametrize(("step", "charge"), [(10_000, 30_000), (-10_000, 50_000)])
+def test_sunlight_ahead_follows_a_clock_step_and_may_be_sent_again(step, charge):
+    bench = powered()
+    bench.set_level("battery", 50_000)
+    bench.add_conditions([sun(0, 40_000)])
+    bench.until(20_000)
+    bench.step_clock(step)
+    bench.wait(2)
+    bench.add_conditions([sun(0, 40_000)])
+    bench.wait(100)
+    assert bench.levels()["battery"] == 50_000 + charge
+
+
+def test_a_store_that_overflows_while_the_loop_is_held_up_is_reported():
+    instructions = [
+        Instruction("on", 1, fills={"memory": 1000}),
+        Instruction("off", 2, fills={"memory": 0}, undoes="on"),
+    ]
+    bench = Bench([Model("m", instructions, [Edge("on", "off", 5000, 5000)])], {"stores": {"memory": 10}})
+    bench.submit(Task("t", "m", {"on": (T0, T0)}))
+    bench.until(100)
+    bench.stall(12_000)
+    bench.wait(5)
+    assert [(each.name, each.amount) for each in bench.events("level_passed")] == [("memory", 2)]

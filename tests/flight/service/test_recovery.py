@@ -317,3 +317,14 @@ def test_damage_has_an_abort_undo_what_may_have_gone_out():
     flash[start:end] = bytes(end - start)
     bench.reset()
     assert (bench.end("t"), bench.got()[2:]) == (("aborted", reasons.JOURNAL_DAMAGED), [("close", 10_000)])
+
+
+def test_after_a_long_failure_the_journal_catches_up_with_more_than_one_record_holds():
+    bench = Bench(capacity=70)
+    bench.rig.service.check = lambda: None
+    for number in range(70):
+        bench.submit(lamp(f"t{number}", number * 10, 10))
+    bench.fail_storage(70_000)
+    bench.until(20_000)
+    bench.reset()
+    assert (bench.status().journal, bench.status().tasks, bench.task("t0").reason) == (0, 0, reasons.STORAGE_FAILED)

@@ -1,9 +1,16 @@
 """Runs on board: joined, cancelled and aborted, through resets."""
 
+import itertools
+
 import pytest
 
 from flight import Edge, Instruction, Model, Repeat, reasons
+from flight.link import messages
+from flight.link.fields import pack
+from flight.link.packets import frame
 from flight.planning import Task
+from flight.service import runs
+from ground_sim.bench.telemetry import telecommand
 from tests.flight.service.bench import LAMP, T0, Bench, lamp
 
 DONE = ("done", 0)
@@ -131,3 +138,37 @@ def test_a_run_that_was_missed_keeps_what_can_still_be_done():
     bench = three(-30_000, window=60_000)
     bench.reset(until=5000)
     assert [bench.end(id) for id in "abc"] == [("dropped", reasons.LATE)] * 2 + [DONE]
+
+
+def test_a_cancel_outlives_a_reset_that_comes_before_the_rest_of_the_run_has_moved(monkeypatch):
+    bench = three(-30_000)
+    with monkeypatch.context() as patch:
+        patch.setattr(runs, "remove", lambda *_: itertools.repeat(None))
+        bench.rig.step(
+            bench.port.now, 0, frame(telecommand(messages.APID, 900, messages.CANCEL, pack("s", "b"))).hex(), 0
+        )
+    bench.reset()
+    assert [bench.end(id) for id in "abc"] == [DONE, CANCELLED, DONE]
+
+
+def test_a_started_run_goes_on_without_a_task_whose_forerunner_is_cancelled():
+    bench = Bench([camera(), LAMP])
+    for task in (image("a", 0), image("b", 10_000, after="a"), image("c", 20_000, after="b")):
+        bench.submit(task)
+    bench.until(1000)
+    bench.cancel("b")
+    assert [bench.end(id) for id in "abc"] == [DONE, CANCELLED, ("dropped", reasons.FORERUNNER_LOST)]
+    assert rows(bench) == "a.on a.start a.stop a.off"
+
+
+def test_a_run_whose_closing_is_overdue_without_its_cancelled_task_aborts():
+    model = camera()
+    edges = [*model.edges[:1], Edge("stop", "off", 1000, 2000), *model.edges[2:]]
+    repeat = Repeat(["start", "stop"], model.repeat.edges)
+    bench = Bench([Model("camera", model.instructions, edges, parameters={"d": "time"}, repeat=repeat)])
+    bench.submit(image("a", 0))
+    bench.submit(image("b", 10_000))
+    bench.until(8000)
+    bench.cancel("b")
+    assert [bench.end(id) for id in "ab"] == [DONE, CANCELLED]
+    assert bench.got()[-1] == ("off", 8000)
