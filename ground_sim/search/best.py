@@ -52,7 +52,6 @@ def best_plan(
     seed: int = 0,
     progress: Progress | None = None,
     kept_ids: Collection[str] = (),
-    **_: object,
 ) -> Best:
     """The best plan that the search finds, which is never worse than `make_plan(tasks)`. Raises `BadInput`.
 
@@ -111,17 +110,17 @@ class _Search:
         kept = sum((self._day.sources[id].value for id in self._day.table.grants), Fraction())
         least = plain.value
         while not annealing.wait(0.05) and not self._interrupted.is_set():
-            progress(max(kept + annealing.value() * simplified.unit, least), annealing.share)
+            progress(max(kept + annealing.value * simplified.unit, least), annealing.share)
         annealing.stop()
-        return table_of(self._day, simplified.shapes, annealing.best())[0]
+        return table_of(self._day, simplified.shapes, annealing.picks)[0]
 
     def _rehearse(self, simplified: Simplified, annealing: Annealing, deadline: float) -> float:
         """When the annealing must end. If there is time, this goes through what comes after it, to learn how long."""
         repair = _REPAIR_SHARE * (deadline - self._began)
         began = monotonic()
-        if began + 3 * self._finishing > deadline or annealing.wait(0):
+        if began + 3 * self._finishing > deadline or annealing.wait(0) or not annealing.picks:
             return self._last_moment() - repair
-        table, missing = table_of(self._day, simplified.shapes, annealing.best())
+        table, missing = table_of(self._day, simplified.shapes, annealing.picks)
         restore(self._day, table, self._has_time)
         placed = monotonic()
         self._plan_of(chosen_tasks(self._day, table))

@@ -96,6 +96,7 @@ class Problem(NamedTuple):
 class Pace(NamedTuple):
     work: int
     heat: int = 0
+    last_heat: int = 0
     time_weight: int = 0
     cost_weight: int = 0
 
@@ -114,6 +115,7 @@ class Search:
     def __init__(self, problem: Problem, seed: int) -> None:
         options = problem.options
         self._order = sorted(range(len(options)), key=lambda number: options[number].open)
+        self._places = {number: place for place, number in enumerate(self._order)}
         self._zero = min(option.open + option.begin for option in options)
         self._tiers = max(option.tier for option in options) + 1
         horizon = max(option.close + option.end for option in options) - self._zero + 1
@@ -134,6 +136,13 @@ class Search:
 
     def run(self, pace: Pace) -> None:
         _require(lib.search_run(self._memory, ffi.new("search_pace *", tuple(pace))))
+
+    def start_over(self, picks: Sequence[Pick]) -> None:
+        """Begin a new plan with as many of the picks as fit, each near its time."""
+        wishes = array("q", (0, 0, 0))  # Even an empty array has an address.
+        for option, time, joins in picks:
+            wishes.extend((self._places[option], time - self._zero, joins is not None))
+        _require(lib.search_start_over(self._memory, ffi.from_buffer("search_wish[]", wishes) + 1, len(picks)))
 
     def return_to_best(self) -> None:
         _require(lib.search_return(self._memory))

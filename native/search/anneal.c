@@ -8,15 +8,20 @@
 #define MOST_REFUSALS 6
 #define MOST_WEIGHT 1048576
 
-static void choose_mood(search *s)
+static void begin_move(search *s)
 {
+    s->scarcity += ((one_if(s->breaches > 0) * SCARCE) - s->scarcity) / 256;
+    const bool sparing = draw(s, SCARCE) < s->scarcity;
+    s->breaches = 0;
+    s->moves++;
+    s->candidates = 0;
     s->mood.noise = draw(s, 200);
     s->mood.waiting = draw(s, 6);
-    s->mood.burden = (s->p.levels > 0) ? (draw(s, 8) * draw(s, 8)) : 0;
+    s->mood.burden = sparing ? (draw(s, 8) * draw(s, 8)) : 0;
     s->mood.side = draw(s, 2);
     s->mood.greedy = draw(s, 4) != 0;
-    s->mood.thrifty = draw(s, (s->p.levels > 0) ? 2 : 16) == 0;
-    s->mood.roaming = (s->p.levels > 0) && (draw(s, 8) == 0);
+    s->mood.thrifty = draw(s, sparing ? 2 : 16) == 0;
+    s->mood.roaming = sparing && (draw(s, 8) == 0);
 }
 
 static bool beats_best(const search *s)
@@ -79,7 +84,7 @@ static void fill(search *s)
     }
 }
 
-static void move(search *s, const search_pace *pace)
+static void move(search *s, const search_pace *pace, int64_t heat)
 {
     const int64_t count = greater(s->chosen, 1);
     const int64_t busy = s->busy;
@@ -89,9 +94,7 @@ static void move(search *s, const search_pace *pace)
         s->tier[k].before = s->tier[k].value;
     }
     s->work += 16 + s->p.tiers;
-    s->moves++;
-    s->candidates = 0;
-    choose_mood(s);
+    begin_move(s);
     if (search_clear(s)) {
         fill(s);
         search_post(s);
@@ -99,8 +102,9 @@ static void move(search *s, const search_pace *pace)
             search_save_best(s);
         }
         const int64_t spent = (share(s->busy - busy, busy / count) * pace->time_weight) +
-                              (share(s->cost - cost, cost / count) * pace->cost_weight);
-        accepted = ((gain(s) + bearable(s, pace->heat)) * 1024) >= spent;
+                              (share(s->cost - cost, cost / count) *
+                               (((pace->cost_weight * (s->scarcity + 1)) + SCARCE) / (SCARCE + 1)));
+        accepted = ((gain(s) + bearable(s, heat)) * 1024) >= spent;
     }
     if (!accepted) {
         search_undo(s, 0);
@@ -109,7 +113,7 @@ static void move(search *s, const search_pace *pace)
     s->logged = 0;
 }
 
-/* The first plan is move 0, which has all options as candidates, and may take several calls. */
+/* To build a whole plan may take several calls. */
 static void build(search *s, int64_t until)
 {
     while ((s->candidates > 0) && (s->work < until)) {
@@ -117,7 +121,7 @@ static void build(search *s, int64_t until)
         s->logged = 0;
     }
     if (s->candidates == 0) {
-        s->moves++;
+        s->building = false;
         for (int64_t option = s->p.options - 1; option >= 0; option--) {
             search_prune(s, option);
             s->logged = 0;
@@ -138,16 +142,39 @@ int64_t search_run(int64_t *memory, const search_pace *pace)
 {
     search *const s = search_in(memory);
     if ((s == NULL) || (pace == NULL) || (pace->work > SEARCH_MAX_TIME) || !is_weight(pace->heat) ||
-        !is_weight(pace->time_weight) || !is_weight(pace->cost_weight)) {
+        !is_weight(pace->last_heat) || !is_weight(pace->time_weight) || !is_weight(pace->cost_weight)) {
         return SEARCH_INVALID;
     }
     s->work = 0;
-    if (s->moves == 0) {
+    if (s->building) {
         build(s, pace->work);
     }
-    while ((s->moves > 0) && (s->work < pace->work)) {
-        move(s, pace);
+    while (!s->building && (s->work < pace->work)) {
+        const int64_t left = 1024 - ((1024 * s->work) / pace->work);
+        move(s, pace, pace->last_heat + (((pace->heat - pace->last_heat) * left) / 1024));
     }
+    return SEARCH_OK;
+}
+
+int64_t search_start_over(int64_t *memory, const search_wish *wishes, int64_t count)
+{
+    search *const s = search_in(memory);
+    bool valid = (s != NULL) && (wishes != NULL) && (count >= 0) && (count <= SEARCH_MAX_COUNT);
+    for (int64_t k = 0; valid && (k < count); k++) {
+        valid = (wishes[k].option >= 0) && (wishes[k].option < s->p.options);
+    }
+    if (!valid) {
+        return SEARCH_INVALID;
+    }
+    search_empty_plan(s);
+    search_post(s);
+    search_save_best(s);
+    begin_move(s);
+    for (int64_t k = 0; k < count; k++) {
+        search_grant_wish(s, &wishes[k]);
+        s->logged = 0;
+    }
+    search_offer_all(s);
     return SEARCH_OK;
 }
 

@@ -79,6 +79,14 @@ void search_offer(search *s, int64_t option)
     search_offer_within(s, option, always());
 }
 
+void search_offer_all(search *s)
+{
+    for (int64_t option = 0; option < s->p.options; option++) {
+        search_offer(s, option);
+    }
+    s->building = true;
+}
+
 static int64_t merit(const search *s, int64_t option, const opening *where, int64_t fortune)
 {
     const search_option *const o = &s->p.option[option];
@@ -186,6 +194,33 @@ bool search_add_with_followers(search *s, int64_t option, period sought, bool he
     s->mood = usual;
     s->insertions += added ? 1 : 0;
     return added;
+}
+
+static bool insert_within_levels(search *s, int64_t option, const opening *where)
+{
+    const int64_t mark = s->logged;
+    const bool sound = search_insert(s, option, where) && search_levels_hold(s);
+    if (!sound) {
+        search_undo(s, mark);
+    }
+    return sound;
+}
+
+void search_grant_wish(search *s, const search_wish *wish)
+{
+    const period late = {wish->time, SEARCH_MAX_TIME};
+    bool granted = false;
+    opening where;
+    if (search_find_opening(s, wish->option, late, &where) && (wish->time >= where.earliest) &&
+        (wish->time <= where.latest)) {
+        where.earliest = wish->time;
+        where.latest = wish->time;
+        where.joins[BEFORE] = wish->joined != 0;
+        granted = insert_within_levels(s, wish->option, &where);
+    }
+    if (!granted && search_find_opening(s, wish->option, always(), &where)) {
+        (void)insert_within_levels(s, wish->option, &where);
+    }
 }
 
 /* Deals with the candidate at the top of the heap. Returns false if it had a place, and yet could not go in.

@@ -187,6 +187,19 @@ int64_t search_changed_option(const search *s, int64_t entry)
     return ((c->what == TIME) && ((c->old == NONE) || !is_chosen(s, c->index))) ? c->index : NONE;
 }
 
+/* Leaves only the fixed options. It cannot be undone. */
+void search_empty_plan(search *s)
+{
+    for (int64_t option = s->p.options - 1; option >= 0; option--) {
+        s->logged = 0;
+        if (is_chosen(s, option) && (s->p.option[option].fixed == 0)) {
+            search_lift(s, option);
+        }
+    }
+    s->logged = 0;
+    empty(&s->suspects);
+}
+
 void search_save_best(search *s)
 {
     for (int64_t option = 0; option < s->p.options; option++) {

@@ -224,5 +224,6 @@ bool search_levels_hold(search *s)
     for (int64_t level = 0; hold && (level < s->p.levels); level++) {
         hold = search_breach(s, level) == NONE;
     }
+    s->breaches += one_if(!hold);
     return hold;
 }

@@ -200,9 +200,7 @@ int64_t search_load(int64_t *memory, int64_t words, const search_problem *proble
     if (!search_make_way(s, NONE)) {
         return SEARCH_INVALID;
     }
-    for (int64_t option = 0; option < problem->options; option++) {
-        search_offer(s, option);
-    }
+    search_offer_all(s);
     search_post(s);
     search_save_best(s);
     s->loaded = LOADED;

@@ -144,19 +144,28 @@ typedef struct {
     int64_t horizon; /* No option ends after it. Levels are judged up to the end of the last chosen one. */
 } search_problem;
 
-/* How a stretch of the search behaves. The last three are in 1024ths of a typical option's value, up to 2^20.
+/* How a stretch of the search behaves. The last four are in 1024ths of a typical option's value, up to 2^20.
  */
 typedef struct {
     int64_t work;        /* steps to take, each of some nanoseconds */
     int64_t heat;        /* the loss that is accepted half of the time */
+    int64_t last_heat;   /* to which that changes evenly */
     int64_t time_weight; /* what it is worth to free the time that a typical option takes */
-    int64_t cost_weight; /* and to save its cost */
+    int64_t cost_weight; /* and to save its cost, as far as the levels hinder the search; but at least 1,
+                            unless it is 0 */
 } search_pace;
 
 typedef struct {
     int64_t time;  /* -1 if the option is not chosen */
     int64_t joins; /* the option before it in its run */
 } search_pick;
+
+/* An option for a new plan. If it cannot have this time and this join, it goes where it fits. */
+typedef struct {
+    int64_t option;
+    int64_t time;
+    int64_t joined; /* 1 if it is to join the option before it */
+} search_wish;
 
 /* The words of memory that a problem needs, or 0 if a count is outside its capacity. Cost: O(log n). */
 int64_t search_memory_words(const search_problem *problem);
@@ -168,6 +177,10 @@ int64_t search_load(int64_t *memory, int64_t words, const search_problem *proble
 
 /* Searches until `pace->work` steps are done, and then finishes the move in hand. */
 int64_t search_run(int64_t *memory, const search_pace *pace);
+
+/* Forgets the plan in hand and the best one. Starts a new plan with those of `count` wishes that fit, each in
+ * its turn, and has the next run fill it up. */
+int64_t search_start_over(int64_t *memory, const search_wish *wishes, int64_t count);
 
 /* Goes back to the best plan so far, and lowers its cost where moving or joining options does that. */
 int64_t search_return(int64_t *memory);

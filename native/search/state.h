@@ -12,6 +12,7 @@
 #include "search.h"
 
 #define NONE (-1)
+#define SCARCE 65536
 
 /* The two sides of an option. Code that serves both sees time through `facing`, so that it runs one way. */
 #define BEFORE 0
@@ -176,6 +177,9 @@ typedef struct {
     int64_t candidates;
     int64_t insertions;
     int64_t moves;
+    bool building;    /* The move in hand has all options as candidates. */
+    int64_t breaches; /* found in this move */
+    int64_t scarcity; /* the share of recent moves that a level hindered, out of SCARCE */
     mood mood;
     uint64_t random;
     int64_t work;
@@ -333,6 +337,7 @@ void search_put(search *s, int64_t option, int64_t time, const int64_t *places);
 void search_lift(search *s, int64_t option);
 void search_undo(search *s, int64_t mark);
 int64_t search_changed_option(const search *s, int64_t entry);
+void search_empty_plan(search *s);
 void search_save_best(search *s);
 void search_restore_best(search *s);
 
@@ -357,9 +362,11 @@ bool search_slide(search *s, int64_t option, int64_t time);
 bool search_flip(search *s, int64_t option);
 
 /* filling.c */
+void search_offer_all(search *s);
 void search_offer(search *s, int64_t option);
 void search_offer_within(search *s, int64_t option, period sought);
 bool search_add_with_followers(search *s, int64_t option, period sought, bool heed_levels);
+void search_grant_wish(search *s, const search_wish *wish);
 void search_weigh_candidates(search *s);
 bool search_take_candidate(search *s);
 void search_prune(search *s, int64_t option);

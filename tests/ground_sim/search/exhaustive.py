@@ -33,9 +33,9 @@ def best_worth(day):
     for chosen in sorted(sets, key=lambda chosen: worth(day, [wish.id for wish in chosen]), reverse=True):
         requests = [wish.one_of for wish in chosen if wish.one_of]
         names = {"", *requests, *(wish.id for wish in chosen)}
-        if len(set(requests)) == len(requests) and all(wish.after in names for wish in chosen):
-            if _completes(day, [], chosen, [piece for piece in pieces if set(piece.wishes) <= set(chosen)]):
-                return worth(day, [wish.id for wish in chosen])
+        linked = len(set(requests)) == len(requests) and all(wish.after in names for wish in chosen)
+        if linked and _completes(day, [], chosen, [piece for piece in pieces if set(piece.wishes) <= set(chosen)]):
+            return worth(day, [wish.id for wish in chosen])
     raise ValueError("the day breaks a limit with no task at all")
 
 

@@ -107,3 +107,11 @@ def crowded(folder):
     files = [FOLDER / name for name in ("observer.toml", "observer.tle", "crowded.csv", "stations.csv")]
     assert fwdag("passes", *files, "-o", folder / "tasks.csv").status == 0
     return files[0], folder / "tasks.csv"
+
+
+def most_equal(seed):
+    """No plan of `equal` has more: here a request may be met twice, and the earliest image is then always best."""
+    count, free = 0, 0
+    while starts := [max(opens, free) for opens, closes in equal_windows(seed) if closes >= free]:
+        count, free = count + 1, min(starts) + 86
+    return count

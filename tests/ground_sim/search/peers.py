@@ -3,6 +3,7 @@
 Unlike fwdag, neither is charged for starting Python, for reading files or for building its model.
 """
 
+import os
 from itertools import permutations
 
 
@@ -17,7 +18,7 @@ def _reachable(instance):
     return windows
 
 
-def cp_sat(instance, seconds, workers):
+def cp_sat(instance, seconds):
     """A circuit with optional nodes, with no arc that the windows rule out, and the tour's length as a redundant limit.
 
     At least 8 workers share the cores, because only then does CP-SAT run its whole portfolio of neighbourhood searches.
@@ -41,7 +42,7 @@ def cp_sat(instance, seconds, workers):
     model.maximize(sum(sites[number].value * visited[number] for number in windows))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = max(workers, 8)
+    solver.parameters.num_workers = max(os.cpu_count(), 8)
     solver.parameters.cp_model_probing_level = 0  # Probing so many arcs would take most of the time.
     solver.parameters.max_presolve_iterations = 1
     solver.parameters.symmetry_level = 0
