@@ -7,21 +7,20 @@ have ended, whose use must stay counted.
 
 from flight import reasons
 from flight.link import messages
-from flight.link.fields import Reader, pack, pack_rows, unpack
+from flight.link.fields import Reader, pack, pack_rows
 from flight.planning import Condition, Grant
 from flight.planning.condition import validate
 from flight.planning.holds import BLOCK
 from flight.planning.levels import Levels
-from flight.planning.shedding import ABORT, HOLDS, MENDED, Shedding
+from flight.planning.task import MOST_TIME
 from flight.power import PEAK
 from flight.refusal import Refusal, require_integer
 from flight.service import entries
-from flight.service.answers import fitted
-from flight.service.changes import keep
+from flight.service.conditions import across_step, last_time, pack_condition, read_condition, shifted
 from flight.service.entries import CONDITION
 from flight.service.execution import Execution
 from flight.service.ledger import Ledger
-from flight.service.replanning import abort
+from flight.service.limits import Limits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,12 +32,11 @@ if TYPE_CHECKING:
 _SPENT, _FOLD, _CLEAR = CONDITION + 1, CONDITION + 2, CONDITION + 3  # kinds of entry
 _AMOUNT = 16  # bytes
 _MOST_UNSAVED = 32  # entries; the whole state then takes their place
-_MOST_TIME = (1 << 62) - 1
 _REBUILT = 2  # grants in one slice
 
 
 class Gauge:
-    """While the levels are built again, after a boot or a long step back, the table has none and `stale` is set.
+    """While the levels are built again, after a boot or a step of the clock, the table has none and `stale` is set.
 
     changed  shedding has to look at the levels again
     unsaved  entries for the next record; `urgent` if they are worth a record of their own
@@ -53,10 +51,7 @@ class Gauge:
         self._fold = b""  # the data of the last fold's entry
         self._pending: list[tuple[int, int, bytes]] = []  # each with its last time, its kind of entry and its data
         self._steps = 0  # of the clock
-        self._looked: int | None = None  # the last time up to which the levels were judged
-        self._past: set[str] = set()  # levels that were reported as past their limits
-        self._warned: set[str] = set()  # levels that were reported as bound to pass them
-        self._watched: tuple[object, int | None] = (None, None)  # the courses as last seen, and when to look again
+        self._limits = Limits(ledger)
 
     def count(self, now: int) -> int:
         """The conditions that are not yet over."""
@@ -66,27 +61,22 @@ class Gauge:
         return sum([len(data) + 5 for _, _, data in self._pending]) + len(self._fold) + 10
 
     def report(self, now: int) -> "list[tuple[int, bytes]]":
-        levels = self._ledger.table.levels
-        names = [level.name for level in levels.each if level.name != PEAK] if levels else []
-        return [
-            (messages.LEVEL, pack(messages.LEVEL_LAYOUT, name, levels.value(name, now))) for name in names if levels
-        ]
+        return [(messages.LEVEL, pack(messages.LEVEL_LAYOUT, *each)) for each in self._values(now)]
 
     def carried_over(self, mission: "Mission", now: int) -> "list[bytes]":
         """The present levels and the conditions ahead, as far as another mission has a use for them."""
         levels, before = self._ledger.table.levels, self._mission.tick_us
         conditions = [self._condition(data) for last, kind, data in self._pending if kind == CONDITION and last > now]
-        for level in levels.each if levels and any(course.root for course in levels.courses) else ():
-            if levels and level.name != PEAK:
-                conditions.append(Condition("level", level.name, now, now, levels.value(level.name, now)))
+        if levels and any(course.root for course in levels.courses):
+            conditions += [Condition("level", name, now, now, value) for name, value in self._values(now)]
         kept = []
         for each in conditions:
-            each.start, each.end = [time * before // mission.tick_us for time in (each.start, _last_time(each))]
+            each.start, each.end = [time * before // mission.tick_us for time in (each.start, last_time(each))]
             try:
                 validate(each, mission)
             except Refusal:
                 continue
-            kept.append(_condition_data(each))
+            kept.append(pack_condition(each))
         return kept
 
     def blocks(self, execution: Execution, grant: Grant, now: int) -> bool:
@@ -110,7 +100,7 @@ class Gauge:
             if not self._has(self._condition(each), now()) and each not in new:
                 new.append(each)
         reader.end()
-        ahead = sum([_last_time(self._condition(each)) > now() for each in new])
+        ahead = sum([last_time(self._condition(each)) > now() for each in new])
         if self.count(now()) + ahead > messages.MAX_CONDITIONS or len(self._pending) > 2 * messages.MAX_CONDITIONS:
             raise Refusal(reasons.TABLE_FULL, "the board holds no more than %d conditions" % messages.MAX_CONDITIONS)
         record = b"".join([entries.entry(CONDITION, each) for each in new])
@@ -124,7 +114,7 @@ class Gauge:
     def set_level(self, name: str, value: int, now: int) -> None:
         reading = Condition("level", name, now, None, value)
         validate(reading, self._mission)
-        self._note(CONDITION, _condition_data(reading))
+        self._note(CONDITION, pack_condition(reading))
 
     def keep_use_of(self, grant: Grant) -> None:
         """A grant has ended and left the table, but what it used stays used."""
@@ -139,16 +129,17 @@ class Gauge:
         self.suspend()
         if self._fold:
             origin, amounts = self._read_fold(self._fold)
-            self._fold = _fold_data(_within_time(origin + step), amounts)
+            self._fold = _fold_data(shifted(origin, step), amounts)
         for _, kind, data in pending:
             if kind == _SPENT:
                 grant = self._spent(data)
-                times = [_within_time(time + step) for time in grant.times]
+                times = [shifted(time, step) for time in grant.times]
                 self.apply(kind, _spent_data(grant.at(times), grant.skipped))
             else:
-                for condition in _across_step(self._condition(data), before, now):
-                    self.apply(kind, _condition_data(condition))
-        self._steps, self._looked = self._steps + 1, None
+                for condition in across_step(self._condition(data), before, now):
+                    self.apply(kind, pack_condition(condition))
+        self._steps += 1
+        self._limits.forget_time()
         self.unsaved, self.urgent = self.snapshot(), True
 
     # The journal.
@@ -161,8 +152,8 @@ class Gauge:
             origin = self._read_fold(data)[0]
             self._fold, self._pending = data, [each for each in self._pending if each[0] > origin]
         elif kind in (CONDITION, _SPENT):
-            last = _last_time(self._condition(data)) if kind == CONDITION else max((grant or self._spent(data)).times)
-            if kind == CONDITION and data[0] == messages.CONDITION_KINDS.index("level"):
+            last = last_time(self._condition(data)) if kind == CONDITION else max((grant or self._spent(data)).times)
+            if kind == CONDITION and not self.stale and data[0] == messages.CONDITION_KINDS.index("level"):
                 self._pending = [each for each in self._pending if each[2][:-8] != data[:-8]]  # It has the last word.
             self._pending.append((last, kind, data))
             if not self.stale:
@@ -208,45 +199,16 @@ class Gauge:
         if levels:
             for grant in [each for id, each in counted.items() if table.grants.get(id) is not each]:
                 levels.remove(grant)
-            for grant in [
-                each
-                for id, each in table.grants.items()
-                if counted.get(each.task.id) is not each and id == each.task.id
-            ]:
-                levels.add(grant)
+            for grant in [each for id, each in table.grants.items() if counted.get(id) is not each]:
+                if counted.get(grant.task.id) is not grant:
+                    counted[grant.task.id] = grant
+                    levels.add(grant)
         table.levels, self.stale, self.changed = levels, False, True
 
     def shed(self, now: "Callable[[], int]") -> "Iterator[None]":
-        """Move, drop or abort tasks until the limits hold. Report a level that will pass its limit all the same."""
-        ledger, self.changed = self._ledger, False
-        levels, time = ledger.table.levels, now()
-        if not levels or all(
-            course.first_above(level.limit, 2 * time) is None for level, course in zip(levels.each, levels.courses)
-        ):
-            self._warned = set()
-            return
-        shedding = Shedding(ledger.planner.placer)
-        forced: set[str] = set()
-        while ledger.table.levels:
-            shedding.spared.update([each.grant.task.id for each in ledger.started() if each.abort])
-            trial = ledger.table.trial()
-            outcome = yield from shedding.mend(trial, now())
-            breach, culprit = shedding.breach, shedding.culprit
-            if outcome == HOLDS or breach is None:
-                self._warned = forced
-                return
-            if outcome == MENDED:
-                if not (yield from keep(ledger, trial, reasons.SHED)):
-                    self.changed = True  # The live table has overtaken it: begin again.
-                    return
-            elif outcome == ABORT and culprit:
-                if culprit.task.id in ledger.executions:
-                    abort(ledger, ledger.executions[culprit.task.id], now(), reasons.SHED)
-            else:
-                if breach.time > now() and breach.level not in forced | self._warned | self._past:
-                    self._tell(breach.level, breach.time, breach.excess)
-                forced.add(breach.level)
-            yield None
+        self.changed = False
+        if not (yield from self._limits.shed(now)):
+            self.changed = True
 
     def watch(self, now: int) -> "int | None":
         """Fold the past, and report each level that has passed its limit. Returns when to look again.
@@ -260,39 +222,26 @@ class Gauge:
         # A task may be replanned to as much as the tolerance before now. That much is kept, while there is room.
         crowded = len(self._pending) > messages.MAX_CONDITIONS + _MOST_UNSAVED
         levels, origin = ledger.table.levels, now - 1 - (0 if crowded else ledger.tolerance)
-        if levels and (levels.courses is not self._watched[0] or (self._watched[1] or _MOST_TIME) <= now):
-            self._watched = levels.courses, self._look(levels, now)
+        look_at = self._limits.watch(levels, now) if levels else None
         if any(each[0] <= origin for each in self._pending):
             self._fold_at(origin)
-        return self._watched[1] if levels else None
+        return look_at
+
+    def _values(self, now: int) -> "list[tuple[str, int]]":
+        levels = self._ledger.table.levels
+        return (
+            [(each.name, levels.value(each.name, now)) for each in levels.each if each.name != PEAK] if levels else []
+        )
 
     def _has(self, condition: Condition, now: int) -> bool:
         """Whether it is pending. A step of the clock may have cut off a start that has passed."""
         for last, kind, data in self._pending:
-            if kind == CONDITION and last == _last_time(condition):
+            if kind == CONDITION and last == last_time(condition):
                 other = self._condition(data)
                 alike = (other.kind, other.name, other.value) == (condition.kind, condition.name, condition.value)
                 if alike and max(other.start, now) == max(condition.start, now):
                     return True
         return False
-
-    def _look(self, levels: "Levels", now: int) -> "int | None":
-        times = []
-        for level, course in zip(levels.each, levels.courses):
-            # It may have been past its limit and come back, while the loop was held up.
-            moment = course.first_above(level.limit, None if self._looked is None else 2 * self._looked + 1)
-            moment = 2 * now + 1 if moment is None else min(moment, 2 * now + 1)
-            excess = course.at(moment)[0] - level.limit
-            if excess > 0 and level.name not in self._past:
-                self._tell(level.name, moment >> 1, -(-excess // level.unit))
-            self._past.discard(level.name)
-            if course.at(2 * now + 1)[0] > level.limit:
-                self._past.add(level.name)
-            crossing = level.crossing(course, now) if course.root and course.root[0] <= now else None
-            times += [course.next_point(now), crossing and max(crossing, now + 1)]
-        self._looked = now
-        known = [min(time, _MOST_TIME) for time in times if time is not None]
-        return min(known) if known else None
 
     def _fold_at(self, origin: int) -> None:
         table = self._ledger.table
@@ -328,18 +277,14 @@ class Gauge:
         if levels:
             levels.add_condition(condition)
         if condition.kind == "block":
-            device, hold = condition.name or "", (condition.start, _last_time(condition), BLOCK)
+            device, hold = condition.name or "", (condition.start, last_time(condition), BLOCK)
             table.blocks.remove(device, hold)  # It is there already if only the levels are built again.
             table.blocks.add(device, hold)
             for _, _, id in table.holds.overlapping(device, hold):
                 self._ledger.pushing.add(id, reasons.DEVICE_HELD)
 
     def _condition(self, data: bytes) -> Condition:
-        kind, name, start, end, value = unpack(messages.CONDITION_LAYOUT, data)
-        require_integer(kind, 0, len(messages.CONDITION_KINDS) - 1, "the kind of a condition")
-        condition = Condition(messages.CONDITION_KINDS[kind], name or None, start, end, None if value == -1 else value)
-        validate(condition, self._mission)
-        return condition
+        return read_condition(data, self._mission)
 
     def _spent(self, data: bytes) -> Grant:
         reader = Reader(data)
@@ -351,48 +296,10 @@ class Gauge:
     def _read_fold(self, data: bytes) -> "tuple[int, list[int]]":
         reader = Reader(data)
         origin, amounts = reader.take("q")[0], [int.from_bytes(row[0], "big") for row in reader.rows("y")]
-        require_integer(origin, -_MOST_TIME, _MOST_TIME, "a time")
+        require_integer(origin, -MOST_TIME, MOST_TIME, "a time")
         if len(amounts) != self._count or any(amount >> 6 * _AMOUNT for amount in amounts):
             raise Refusal(reasons.MALFORMED, "the amounts do not fit the levels")
         return origin, amounts
-
-    def _tell(self, name: str, time: int, excess: int) -> None:
-        self._ledger.news.append(
-            (messages.LEVEL_PASSED, pack(messages.LEVEL_PASSED_LAYOUT, name, time, fitted(excess)))
-        )
-
-
-def _last_time(condition: Condition) -> int:
-    return condition.start if condition.kind == "level" or condition.end is None else condition.end
-
-
-def _condition_data(condition: Condition) -> bytes:
-    kind, value = messages.CONDITION_KINDS.index(condition.kind), -1 if condition.value is None else condition.value
-    return pack(messages.CONDITION_LAYOUT, kind, condition.name or "", condition.start, _last_time(condition), value)
-
-
-def _across_step(condition: Condition, before: int, now: int) -> "list[Condition]":
-    """Its part that has happened, moved with the clock; and its part that lies ahead on the new clock."""
-    kind, name, start, end, value = (
-        condition.kind,
-        condition.name,
-        condition.start,
-        _last_time(condition),
-        condition.value,
-    )
-    if kind == "block":
-        return [condition]
-    parts = []
-    if start <= before + 1:  # The step was rounded to a tick.
-        first, last = [_within_time(min(time, before) + now - before) for time in (start, end)]
-        parts.append(Condition(kind, name, first, last, value))
-    if end > now and not (parts and kind == "level"):
-        parts.append(Condition(kind, name, max(start, now), end, value))
-    return parts
-
-
-def _within_time(time: int) -> int:
-    return min(max(time, -_MOST_TIME // 2), _MOST_TIME // 2)
 
 
 def _spent_data(grant: Grant, skipped: int) -> bytes:

@@ -157,6 +157,7 @@ def play(image, tasks):
     if levels:
         reading = pack(messages.SET_LEVEL_LAYOUT, "battery", 10**9 + 430_000 * (tasks - 24))
         assert any(each.kind == "task_changed" for each in board.ask("shedding", messages.SET_LEVEL, reading))
+        board.ask("shedding", messages.SET_LEVEL, pack(messages.SET_LEVEL_LAYOUT, "battery", 10**11))
     long = strip("long", 20, duration=tasks // 4 * SLOT, priority=2)
     assert board.submit("displacement of a quarter", long) >= tasks // 5
     board.now += tasks * SLOT * 1000
