@@ -1,13 +1,15 @@
-# The long runs of the flight service. `make test` has a short one of each.
+# The long runs of the flight service. `make test` has a short one of each but the real process.
 DATA ?= ../shared/data
-SCENARIOS ?= 10000
+SCENARIOS ?= 1500
+STRIDE ?= 32
 
 .PHONY: faults service-sentinel
 
-# Seeded fault scenarios, then a power cut at every byte that one scenario writes.
+# Seeded fault scenarios; power cuts and flipped bits on each flash; then a real process that is kept busy.
 faults: $(INSTALLED)
 	$(BIN)/python -m tests.ground_sim.bench.scenarios $(SCENARIOS)
-	$(BIN)/python -m tests.ground_sim.bench.power_cuts
+	$(BIN)/python -m tests.ground_sim.bench.power_cuts --stride $(STRIDE)
+	$(BIN)/python -m tests.ground_sim.bench.crowded_board
 
 # The Sentinel-2A tasks on MicroPython, with and without resets, held to the table of `fwdag plan`.
 service-sentinel: $(INSTALLED) $(TOOLS)

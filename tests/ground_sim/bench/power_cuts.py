@@ -11,9 +11,13 @@ from pathlib import Path
 from random import Random
 
 from flight import reasons
+from flight.link import messages
+from flight.link.messages import APID
+from ground_sim.bench import Client
 from ground_sim.bench.campaign import Levels, run_simulation
 from ground_sim.bench.flash import BLOCK
 from ground_sim.bench.simulation import Simulation
+from ground_sim.bench.telemetry import telecommand
 from ground_sim.clock import SECOND
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.planning.plans import plan
@@ -35,9 +39,9 @@ def planned():
     return plan(LoadedMission(Path(__file__).parents[2] / "cases/strip.toml"), tasks)
 
 
-def computer(flash):
+def computer(flash, kind=Simulation, start=START - 600 * SECOND):
     tick, blocks = planned().mission.clock.tick, 4 if flash == "rp2040" else 2
-    return Simulation("python", START - 600 * SECOND, tick=tick, blocks=blocks, capacity=3, flash=flash)
+    return kind("python", start, tick=tick, blocks=blocks, capacity=3, flash=flash)
 
 
 def run(port):
@@ -77,36 +81,57 @@ def broken_by_cut(cut):
     return [f"{flash}, write {write}, byte {byte}: {line}" for line in wrong]
 
 
-class Flipping(Simulation):
-    """In the middle of its second task, a bit flips and the computer is reset. `image` is the flash until then."""
+class Interrupted(Simulation):
+    """In the middle of the day's second task, `bit` flips and the computer is reset. `before` is its time and flash."""
 
-    bit = image = None
+    bit = before = None
 
     def read(self, seconds):
-        if len(self.sent) == 11 and self.image is None:
-            self.image = bytes(self.target.rig.flash.data)
+        if len(self.sent) == 11 and self.before is None:
+            self.before = self.now, bytes(self.target.rig.flash.data)
             if self.bit is not None:
                 self.target.rig.flash.flip(self.bit)
             self.schedule.append((0, "resets"))
         return super().read(seconds)
 
 
-def flipping(flash, bit=None):
-    port = computer(flash)
-    port.__class__, port.bit = Flipping, bit
-    return port
-
-
-def every_bit(flash, stride=1):
-    """Those of each byte that has been written, and of the 16 after them."""
-    port = flipping(flash)
+@cache
+def midday(flash):
+    port = computer(flash, Interrupted)
     run(port)
-    used = [start + at for start in range(0, len(port.image), BLOCK) for at in range(_used(port.image[start:][:BLOCK]))]
-    return [(flash, bit) for address in used for bit in range(8 * address, 8 * address + 8)][::stride]
+    return port.before
+
+
+def every_bit(flash):
+    """Those of each byte that has been written by then, and of the 16 after them."""
+    image = midday(flash)[1]
+    used = [start + at for start in range(0, len(image), BLOCK) for at in range(_used(image[start:][:BLOCK]))]
+    return [(flash, bit) for address in used for bit in range(8 * address, 8 * address + 8)]
+
+
+@cache
+def table_after_boot(flash, bit=None):
+    """What a service that boots at midday reports of every task: its state and its times."""
+    now, image = midday(flash)
+    port = computer(flash, start=now * 1000)
+    port.target.rig.flash.data[:] = image
+    if bit is not None:
+        port.target.rig.flash.flip(bit)
+    answer = Client(port).session.exchange(telecommand(APID, 9000, messages.REPORT_TABLE, b"\0"))
+    return [vars(packet) | {"count": 0} for packet in answer]
+
+
+def lost_by_flip(flip):
+    """The quick test, which every bit gets."""
+    table = table_after_boot(flip[0])
+    assert len(table) > 10
+    return [f"{flip[0]}, bit {flip[1]}: the table differs"] * (table_after_boot.__wrapped__(*flip) != table)
 
 
 def broken_by_flip(flip):
-    port = flipping(*flip)
+    """The rest of the day, which some get."""
+    port = computer(flip[0], Interrupted)
+    port.bit = flip[1]
     wrong, ends = _wrong(run(port))
     assert port.injected["resets"] == 1
     return [f"{flip[0]}, bit {flip[1]}: {line}" for line in wrong + [f"a task ended for reason {end}" for end in ends]]
@@ -129,17 +154,24 @@ def _wrong(result):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--stride", type=int, default=1, help="take every so many bytes, and 8 times as many bits")
+    parser.add_argument("--stride", type=int, default=1, help="cut at every so many bytes of a write, and at its end")
     parser.add_argument("--jobs", type=int, help="processes (default one for each core)")
     options, broken = parser.parse_args(), 0
     with ProcessPoolExecutor(options.jobs) as pool:
         for flash in FLASHES:
-            cuts = every_byte(flash, options.stride)
-            flips = every_bit(flash, 1 if options.stride == 1 else 8 * options.stride + 1)
-            found = [*pool.map(broken_by_cut, cuts, chunksize=50), *pool.map(broken_by_flip, flips, chunksize=50)]
-            wrong = [line for lines in found for line in lines]
-            done = f"{len(cuts):,} power cuts in {len(writes(flash))} writes and {len(flips):,} flipped bits"
-            print(*wrong, f"{flash}: {done}, {len(wrong)} promises broken", sep="\n")
+            cuts, bits = every_byte(flash, options.stride), every_bit(flash)
+            flips = bits if flash == "nor" else bits[:: options.stride | 1]  # The journal is alike on them all.
+            trials = {broken_by_cut: cuts, lost_by_flip: flips, broken_by_flip: bits[:: 16 * options.stride + 1]}
+            wrong = [
+                line
+                for test, cases in trials.items()
+                for lines in pool.map(test, cases, chunksize=50)
+                for line in lines
+            ]
+            done = (
+                f"{len(cuts):,} power cuts in {len(writes(flash))} writes, {len(flips):,} of {len(bits):,} bits flipped"
+            )
+            print(*wrong, f"{flash}: {done}, {len(wrong)} promises broken", sep="\n", flush=True)
             broken += len(wrong)
     return bool(broken)
 

@@ -76,5 +76,19 @@ def test_without_readings_the_bench_shows_the_cubesat_below_its_floor(capsys):
 
 
 def test_a_slow_computer_completes_the_observers_day(capsys):
-    assert main(["simulate", str(DAYS / "observer.toml"), str(DAYS / "observer.csv"), *SLOW]) == 0
+    """With no margin at all, and a journal so small that it is erased again and again."""
+    mission = DAYS.parents[2] / "cases/observer_release_1.toml"
+    assert main(["simulate", str(mission), str(DAYS / "observer_release_1.csv"), "--capacity", "4", *SLOW]) == 0
     assert "44 of 44 tasks done" in capsys.readouterr().out
+
+
+def test_a_task_that_a_slow_computer_loses_is_told_its_edge(tmp_path, capsys):
+    """Two commands must go out together, and the first takes longer than the tolerance."""
+    (tmp_path / "m.toml").write_text(
+        '[models.m]\nedges = [{ from = "arm", to = "fire", exactly = "0s" }]\n'
+        "[models.m.instructions]\narm = { opcode = 1 }\nfire = { opcode = 2 }\n"
+    )
+    (tmp_path / "t.csv").write_text("id,arm,arm_latest\nt,2030-01-01T00:00:00Z,2030-01-01T00:01:00Z\n")
+    status, simulated = run(capsys, "simulate", tmp_path / "m.toml", tmp_path / "t.csv", *SLOW)
+    assert (status, simulated["violations"], simulated["tasks"][0]["outcome"]) == (1, [], "aborted")
+    assert "too late for the rigid edge arm -> fire of 0 s" in simulated["tasks"][0]["reason"]

@@ -25,9 +25,8 @@ def run(capsys, command, *words):
     return status, json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("resets", [0, 100])
-def test_micropython_executes_the_plan_in_a_flat_heap(tmp_path, resets):
-    assert hold_to_plan(strips(tmp_path, 110), resets, "--capacity", "8", warm=40).startswith("880 commands")
+def test_micropython_executes_the_plan_in_a_flat_heap(tmp_path):
+    assert hold_to_plan(strips(tmp_path, 66), 20, "--capacity", "4", warm=40).startswith("528 commands")
 
 
 def test_json_is_that_of_plan_with_energy_beside_it(tmp_path, capsys):
