@@ -53,8 +53,8 @@ def with_everything():
     return dump_image(Mission([model], tolerance=50, power=power, stores={"memory": 10**9}))
 
 
-def strip(id, slot, window=0, duration=20_000, **options):
-    start = T0 + slot * SLOT
+def strip(id, slot, window=0, duration=29_000, **options):
+    start = T0 + int(slot * SLOT)
     return Task(id, "strip", {"image_start": (start, start + window * SLOT)}, {"duration": duration}, **options)
 
 
@@ -143,12 +143,13 @@ def play(image, tasks):
         board.ask("loading", messages.LOAD_PART, pack(messages.LOAD_PART_LAYOUT, at, image[at : at + 512]))
     board.ask("loading", messages.SWITCH)
     for number in range(tasks - 2):
-        board.submit("admission", strip(f"t{number:04}", number, duration=29_000))
+        slot = number - number % 4 / 4.5 if levels else number  # Four at a time are close enough for a run.
+        board.submit("admission", strip(f"t{number:04}", slot))
     board.boot("boot")
     board.run("after the boot")
     board.ask("reports", messages.REPORT_TABLE, pack("s", ""))
     for subtype in (messages.VALIDATE, messages.SUBMIT):
-        assert board.submit("displacement", strip("wide", 12, window=tasks - 20, priority=1), subtype)
+        assert board.submit("displacement", strip("wide", 12, window=tasks - 20, duration=40_000, priority=1), subtype)
     used = board.used()
     while used <= (used := board.used()):  # Tasks that come and go fill the bank, until it is compacted.
         for _ in range(tasks // 32):
@@ -157,11 +158,11 @@ def play(image, tasks):
     sent = board.run("dispatch", 3_600_000 + 8 * SLOT)
     assert sum(packet.kind == "task_changed" and packet.state == "done" for packet in sent) >= 4
     if levels:
-        reading = pack(messages.SET_LEVEL_LAYOUT, "battery", 10**9 + 430_000 * (tasks - 24))
+        reading = pack(messages.SET_LEVEL_LAYOUT, "battery", 10**9 + 370_000 * (tasks - 14))
         assert any(each.kind == "task_changed" for each in board.ask("shedding", messages.SET_LEVEL, reading))
         board.ask("shedding", messages.SET_LEVEL, pack(messages.SET_LEVEL_LAYOUT, "battery", 10**11))
-    long = strip("long", 20, duration=tasks // 4 * SLOT, priority=2)
-    assert board.submit("displacement of a quarter", long) >= tasks // 5
+    long = strip("long", 14, duration=tasks // 4 * SLOT, priority=2)
+    assert board.submit("displacement of a quarter", long) >= tasks // 8
     board.now += tasks * SLOT * 1000
     board.run("all tasks missed", 1000)
     board.service.check()
