@@ -10,7 +10,7 @@ import sys
 from flight.kernel import new_kernel
 from flight.service import BlockStorage, Service
 from ground_sim.bench.drivers import DRIVERS
-from ground_sim.bench.flash import BLOCK, Flash, PowerCut
+from ground_sim.bench.flash import Flash, PowerCut
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from flight.planning import Command
-
-__all__ = ["BLOCK", "PowerCut", "Rig", "serve"]
 
 _MOST_STEPS = 1_000_000  # in a row that ask for no wait
 
@@ -153,8 +151,7 @@ class Rig:
             del self._readings[0]
         self._note("step")
         wait = self.service.step()
-        if hasattr(self.service, "check"):
-            self.service.check()
+        self.service.check()
         return wait
 
     def _storage(self) -> BlockStorage:

@@ -24,13 +24,18 @@ _CAUSES = {
     reasons.CANCELLED: "it was cancelled",
     reasons.DISPLACED: "task {} displaced it",
     reasons.CLOCK_STEPPED: "the clock was stepped, and no schedule was left",
-    reasons.DEVICE_HELD: "the device of {} was still held",
+    reasons.DEVICE_HELD: "a device that it needs was still held",
     reasons.STORAGE_FAILED: "the journal could not be written before {}",
     reasons.JOURNAL_DAMAGED: "the journal was damaged",
     reasons.FORERUNNER_LOST: "the task that it comes after did not finish",
     reasons.RESET: "a reset came, and its model does not resume",
     reasons.SHED: "it was shed to keep a level within its limit",
     reasons.RUN_BROKEN: "it could not stay when its run was broken",
+}
+# Where the report names no instruction.
+_BARE_CAUSES = {
+    reasons.LATE: "it was late, and no schedule was left",
+    reasons.STORAGE_FAILED: "a write to the journal failed or was cut short",
 }
 _EVENTS = {"booted": "boot", "replanned": "new solve", "stepped": "clock step"}
 
@@ -39,7 +44,11 @@ def cause_text(outcome: Outcome) -> str:
     """Why a task did not run to its end."""
     if outcome.state == "lost":
         return "no report tells how it ended"
-    cause = _CAUSES.get(outcome.reason, f"reason {outcome.reason}").format(outcome.note)
+    cause = (
+        (_CAUSES if outcome.note else _CAUSES | _BARE_CAUSES)
+        .get(outcome.reason, f"reason {outcome.reason}")
+        .format(outcome.note)
+    )
     cause += f": {outcome.missed}" if outcome.missed else ""
     return cause + (f"; {counted(outcome.repeats, 'shutdown')} sent again" if outcome.repeats else "")
 

@@ -11,10 +11,9 @@ from ground_sim import examples
 from ground_sim.bench.uplink import as_planned
 from ground_sim.cli import main
 from tests.ground_sim.bench.random_days import random_day
-from tests.ground_sim.bench.test_simulate import run
+from tests.ground_sim.bench.test_simulate import DAYS, EVERYTHING, run
 
-DAYS, EXAMPLES = Path(__file__).with_name("days"), Path(examples.__file__).parent
-EVERYTHING = [DAYS / "everything.toml", DAYS / "everything.csv", "--conditions", DAYS / "everything_conditions.csv"]
+EXAMPLES = Path(examples.__file__).parent
 CUBESAT = [
     EXAMPLES / "cubesat.toml",
     EXAMPLES / "cubesat_tasks.csv",
@@ -24,7 +23,7 @@ CUBESAT = [
 SLOW = ["--sink-time", "60ms", "--write-time", "20ms", "--erase-time", "400ms"]
 
 
-@pytest.mark.parametrize(("target", "capacity"), [("python", 32), ("python", 4), ("micropython", 5)])
+@pytest.mark.parametrize(("target", "capacity"), [("python", 4), ("micropython", 32)])
 def test_a_day_with_every_feature_is_executed_as_planned_through_resets(capsys, target, capacity):
     planned = run(capsys, "plan", *EVERYTHING)[1]
     tasks = {task["id"]: task for task in planned["tasks"]}

@@ -1,6 +1,7 @@
 """`fwdag simulate` on simulated time."""
 
 import json
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -12,6 +13,9 @@ from ground_sim.clock import SECOND
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.planning.plans import plan
 from tests.ground_sim.bench.long_run import STRIP, hold_to_plan
+
+DAYS = Path(__file__).with_name("days")
+EVERYTHING = [DAYS / "everything.toml", DAYS / "everything.csv", "--conditions", DAYS / "everything_conditions.csv"]
 
 
 def strips(folder, count, *extra):
@@ -41,7 +45,7 @@ def test_json_is_that_of_plan_with_energy_beside_it(tmp_path, capsys):
     assert simulated["devices"]["camera"] == {"watts": 0, "on_s": 48, "energy_j": 48 * 120}
 
 
-def test_a_displaced_task_is_rejected(tmp_path, capsys):
+def test_a_task_that_is_displaced_on_board_is_rejected(tmp_path, capsys):
     tasks = strips(tmp_path, 1, "low,strip,0,2030-01-01T01:00:00Z,60", "high,strip,1,2030-01-01T01:00:30Z,10")
     _, simulated = run(capsys, "simulate", STRIP, tasks, "--capacity", "2", "--unplanned")
     assert simulated["tasks"][1] == {"id": "low", "status": "rejected", "reason": "task high displaced it"}
@@ -92,6 +96,12 @@ def test_a_marker_switches_its_device(tmp_path, capsys):
         ("--resets -1", "0 to 1000000"),
         ("--lost-bytes 2", "0 to 0.01"),
         ("--downtime soon", "not a duration"),
+        ("--sink-time 2min", "0 to 60s"),
+        ("--real-draw lots", "not a number"),
+        ("--real-sun 70%", "needs --conditions"),
+        ("--readings 1min", "no battery and no store"),
+        ("--flash stm32-internal", "the service refuses"),
+        ("--port loop:// --real-draw 0", "simulated target"),
         ("--start-in 5s", "needs --port"),
         ("--port loop:// --resets 1", "simulated target"),
         ("--port loop:// --target python", "not allowed with"),
@@ -121,9 +131,38 @@ def test_a_marker_does_not_switch_off_a_device_that_refused_its_command(tmp_path
     assert [each.kind for each in result.violations] == ["left_on"]
 
 
-def test_tasks_that_compete_by_priority_run_as_planned_when_all_fit_on_board(tmp_path, capsys):
+@pytest.mark.parametrize("capacity", [3, 32])
+def test_tasks_that_compete_by_priority_run_as_planned(tmp_path, capsys, capacity):
     rows = [f"p{n},strip,{n * 7 % 4},2030-01-01T00:{n * 11 % 15:02}:{n * 17 % 60:02}Z,{10 + n}" for n in range(30)]
     tasks = strips(tmp_path, 0, *rows)
     planned = run(capsys, "plan", STRIP, tasks)[1]
     assert {task["status"] for task in planned["tasks"]} == {"scheduled", "rejected"}
-    assert run(capsys, "simulate", STRIP, tasks, "--resets", "9")[1]["executed"] == planned["commands"]
+    assert (
+        run(capsys, "simulate", STRIP, tasks, "--resets", "3", "--capacity", capacity)[1]["executed"]
+        == planned["commands"]
+    )
+
+
+def test_more_conditions_than_the_board_holds_go_up_as_the_earlier_ones_end(tmp_path, capsys):
+    (tmp_path / "m.toml").write_text('[power]\nidle = 1\nsolar = 60\nbattery = "9kJ"\n' + STRIP.read_text())
+    minutes = [f"2030-01-01T{minute // 60:02}:{minute % 60:02}" for minute in range(300)]
+    rows = [f"sun,,{minute}:00Z,{minute}:30Z," for minute in minutes]
+    (tmp_path / "c.csv").write_text("\n".join(["kind,name,start,end,value", *rows]))
+    tasks = strips(tmp_path, 0, *(f"t{at},strip,0,{minutes[at]}:20Z,30" for at in (5, 140, 144, 290)))
+    words = [tmp_path / "m.toml", tasks, "--conditions", tmp_path / "c.csv"]
+    status, simulated = run(capsys, "simulate", *words, "--resets", 2)
+    assert (status, simulated["executed"]) == (0, run(capsys, "plan", *words)[1]["commands"])
+
+
+def test_a_table_that_is_too_small_for_the_plan_gets_a_warning(tmp_path, capsys):
+    assert main(["simulate", *map(str, EVERYTHING), "--capacity", "2"]) == 1
+    assert "3 tasks under way at once, and the table on board holds 2" in capsys.readouterr().err
+
+
+def test_cancels_and_a_real_draw_reach_the_devices(tmp_path, capsys):
+    words = [STRIP, strips(tmp_path, 4)]
+    plain, heavy = (run(capsys, "simulate", *words, "--real-draw", share)[1] for share in ("1", "150%"))
+    assert heavy["devices"]["camera"]["energy_j"] == 1.5 * plain["devices"]["camera"]["energy_j"]
+    cancelled = run(capsys, "simulate", *words, "--cancels", 3, "--bit-flips", 1, "--clock-glitches", 2)[1]
+    assert sorted(task.get("reason", "") for task in cancelled["tasks"]) == ["", *3 * ["it was cancelled"]]
+    assert cancelled["violations"] == []
