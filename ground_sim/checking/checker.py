@@ -38,7 +38,7 @@ def check(
     order and their holds, repeat nothing and leave no device on.
     """
     table = Table(mission, rows, tick or mission.tick, tolerance)
-    verdict = Verdict(list(_out_of_time(rows, tick if tick and not tolerance else 1)), {}, [], {}, [], {}, [], [])
+    verdict = Verdict(list(_out_of_time(rows, tick if tick and not tolerance else 1)), {}, [], {}, [], {}, [], [], {})
     members = members_of(table, tasks, aborted, scheduled or {}, verdict)
     absent = [task for task in tasks if task.id not in members]
     for model, group, extent in runs_of(table, members, absent, aborted, scheduled, verdict):

@@ -66,6 +66,7 @@ def runs_of(
         if placed and id in placed.run:
             ids = [each for each in placed.run if each in members and members[each][0] == model and each not in grouped]
             grouped.update(ids)
+            verdict.heads.update((each, ids[0]) for each in ids)
             yield model, [members[each][1] for each in ids], WHOLE
         elif table.mission.models[model].repeat and member.markers is None:
             untold[model].append(member)
@@ -81,7 +82,9 @@ def runs_of(
         else:
             yield from ((model, [member], Extent(False, False)) for member in group if not member.ranks)
         hidden = not all(member.ranks for member in group) or (scheduled is None and bool(lacking))
-        runs = Joiner(table, model, hidden, any(task.id in aborted for task in lacking)).runs(group)
+        joiner = Joiner(table, model, hidden, any(task.id in aborted for task in lacking))
+        runs = joiner.runs(group)
+        verdict.heads.update(joiner.heads())
         yield from ((model, *run) for run in runs)
         unclear = [run[0].task.id for run, extent in runs if extent != WHOLE]
         if unclear and (rules.opening or rules.closing) and not aborted:

@@ -15,10 +15,11 @@ _MOST_WAITING = 16  # runs of one model that are looked at as being under way to
 
 
 class _Piece:
-    """A run, or as much of one as is certain."""
+    """A run, or as much of one as is certain. `head` numbers the first piece that may be of the same run."""
 
-    def __init__(self, opens: bool) -> None:
+    def __init__(self, head: int, opens: bool) -> None:
         self.members: list[Member] = []
+        self.head = head
         self.opens = opens
         self.closes = True
 
@@ -46,6 +47,11 @@ class Joiner:
             self._place(member)
         return [(piece.members, Extent(piece.opens, piece.closes, self._linked)) for piece in self._pieces]
 
+    def heads(self) -> dict[str, str]:
+        """After `runs`: for each task, the first task of the longest run that it may be in."""
+        firsts = [piece.members[0].task.id for piece in self._pieces]
+        return {member.task.id: firsts[piece.head] for piece in self._pieces for member in piece.members}
+
     def _turn(self, member: Member) -> int:
         rows = self._table.rows
         return next((rank for rank in member.ranks if rows[rank].name in self._repeated), member.ranks[0])
@@ -54,11 +60,12 @@ class Joiner:
         opens, closes = self._has(member, self._opening), self._has(member, self._closing)
         readings = [None] if opens or not self._waiting else self._readings(member)
         if len(readings) > 1:
-            for other in filter(None, readings):
+            others = list(filter(None, readings))
+            for other in others:
                 other.closes = False
-            piece = _Piece(opens=False)
+            piece = _Piece(min(other.head for other in others), opens=False)
         else:
-            piece = readings[0] or _Piece(opens=self._linked or bool(self._opening))
+            piece = readings[0] or _Piece(len(self._pieces), opens=self._linked or bool(self._opening))
         if not piece.members:
             self._pieces.append(piece)
         piece.members.append(member)

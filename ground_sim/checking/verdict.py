@@ -101,6 +101,7 @@ class Verdict(NamedTuple):
     levels    the course of "battery" and of each store. A level that nothing happens to has none
     warnings  what is wrong through no fault of the table, such as a limit that breaks with no task at all
     judged    every run with the times of its steps, those of one task too
+    heads     for each task that may be in a run, the first task of the longest run that it may be in
     """
 
     violations: list[Violation]
@@ -111,3 +112,4 @@ class Verdict(NamedTuple):
     levels: dict[str, Course]
     warnings: list[str]
     judged: list[Run]
+    heads: dict[str, str]

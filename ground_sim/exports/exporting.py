@@ -68,10 +68,9 @@ def export(
     timing = format.timing
     missed = _require_steps(mission, rows, judge, timing, allow)
     _require_no_leap(rows, timing)
-    runs = {id: run[0] for run in judge.verdict.runs for id in run}
-    models = mission.source.models
+    models, heads = mission.source.models, judge.verdict.heads
     commands = [
-        Command(row, timing.tag(row.time), models[row.model].instructions[row.name].args, runs.get(row.task, row.task))
+        Command(row, timing.tag(row.time), models[row.model].instructions[row.name].args, heads.get(row.task, row.task))
         for row in rows
     ]
     _require_span(commands, timing)

@@ -23,7 +23,7 @@ class Unfit(Exception):
 class Command(NamedTuple):
     """`tag` is its time, in the format's steps from the format's epoch. `types` describes `row.args`.
 
-    `run` is the id of the first task of its run, which for a task that runs alone is its own.
+    `run` is the id of the first task of the longest run that it may be in. For a task that runs alone, that is its own.
     """
 
     row: Row
@@ -124,11 +124,14 @@ def split(commands: Sequence[Command], capacities: Sequence[Capacity], changeove
             for (start, end), capacity, need in overfull
         ]
         enough = {capacity.setting: need for _, capacity, need in sorted(overfull, key=lambda each: each[2])}
-        raise Unfit(
-            causes,
-            f"a table is split only where no task runs for {seconds(changeover)}, so plan such a pause; or, if your "
-            f"flight software has the room, set {' and '.join(f'{name} = {need}' for name, need in enough.items())}",
-        )
+        remedy = f"a table is split only where no task runs for {seconds(changeover)}, so plan such a pause"
+        if any(each.run != each.row.task for (start, end), _, _ in overfull for each in commands[start:end]):
+            remedy += (
+                ". It is never split between tasks that may be of one run. Where no command opens or closes a run, "
+                "only a pause longer than the max of an edge under repeat shows that it has ended"
+            )
+        settings = " and ".join(f"{name} = {need}" for name, need in enough.items())
+        raise Unfit(causes, f"{remedy}; or, if your flight software has the room, set {settings}")
     pieces = [slice(0, 0)]
     for start, end in stretches:
         if exceeded(pieces[-1].start, end):

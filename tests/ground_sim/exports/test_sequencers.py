@@ -4,6 +4,7 @@ import random
 import struct
 from collections import Counter
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import pytest
 from spacepackets.ccsds.time import CdsShortTimestamp
@@ -220,3 +221,18 @@ def test_a_file_is_never_cut_inside_a_run(format, limit, tmp_path):
 
     assert [len(read_back(format, [each])) for each in with_room(5).export(format)] == [3, 4]
     assert "from 2031-03-04T12:00:10.000Z to 2031-03-04T12:00:31.000Z need" in with_room(3).refusal(format)
+
+
+@pytest.mark.parametrize("parts", [("on", "shot", "off"), ("shot", "off"), ("shot",)])
+def test_a_file_is_never_cut_inside_a_run_that_no_command_opens_or_closes(parts, tmp_path):
+    def with_room(commands):
+        steps = {name: "opcode = 2" * (name == "shot") for name in parts}
+        head = 'repeat = { instructions = ["shot"], edges = [{ from = "shot", to = "shot", min = 1, max = 15 }] }'
+        mission = model_text([(*pair, "exactly = 1") for pair in pairwise(parts)], steps, head=head)
+        tasks = "".join(f"t{at},{NOON[:-2]}{at:02}\n" for at in (0, 20, 30, 40))
+        return Desk(tmp_path, f"{mission}[export.cfs-ats]\ntable_commands = {commands}", "id,shot\n" + tasks)
+
+    assert [len(read_back("cfs-ats", [each])) for each in with_room(3).export("cfs-ats")] == [1, 3]
+    refusal = with_room(2).refusal("cfs-ats")
+    assert "12:00:20.000Z to 2031-03-04T12:00:40.000Z need 3" in refusal
+    assert "may be of one run" in refusal
