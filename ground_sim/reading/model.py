@@ -54,7 +54,8 @@ class ModelReader:
         edges = EdgeReader(document, what, parameters, known).read((*key, "edges"), table.get("edges", []))
         self._warn_of_loose_instructions(instructions, edges)
         repeat = self._repeat(table["repeat"], instructions, parameters) if "repeat" in table else None
-        if document.faults > faults:
+        slews = parameters.used_slews()
+        if document.faults > faults or not all(slew.curve for slew in slews):
             return None
         return SourceModel(
             self._name,
@@ -66,7 +67,7 @@ class ModelReader:
             resume,
             parameters.names,
             repeat,
-            parameters.used_slews(),
+            slews,
         )
 
     def _within_limits(self, table: dict[str, Any]) -> bool:

@@ -11,7 +11,7 @@ Point = tuple[int, int]
 
 
 def read_slews(document: Document, value: object) -> dict[str, SourceSlew]:
-    """A slew that has errors is there too, so that its times are not called unknown as well."""
+    """A slew that has errors is there too, so that its times are not called unknown as well. Its curve is empty."""
     tables = document.table(("slews",), value, "slews")
     return {name: _slew(document, name, table) for name, table in tables.items()}
 
@@ -34,7 +34,8 @@ def _slew(document: Document, name: str, value: object) -> SourceSlew:
                 cause = f"{part} needs one entry for each axis, so {len(axes)}, and has {len(items)}"
                 document.error((*key, part), f"{what}: {cause}")
     curve = _curve(document, (*key, "curve"), table["curve"], f"{what}, curve") if "curve" in table else []
-    return SourceSlew(name, tuple(axes), tuple(rest), tuple(curve), tuple(ends or axes))
+    sound = document.faults == faults
+    return SourceSlew(name, tuple(axes), tuple(rest), tuple(curve) if sound else (), tuple(ends or axes))
 
 
 def _curve(document: Document, key: Key, value: object, what: str) -> list[Point]:

@@ -104,6 +104,8 @@ def test_a_fault_is_named_with_its_line(fault, load):
     first = caught.value.problems[0]
     assert cause in first.cause
     assert first.place.startswith(line_of(text, marker[0] if marker else new))
+    if first.cause.startswith("slew "):  # The models that use it are not blamed as well.
+        assert len(caught.value.problems) == 1
 
 
 def test_rounding_is_to_the_safe_side(load):
