@@ -13,7 +13,7 @@ from ground_sim.orbit.points import point_grid
 from ground_sim.reading import limits
 from ground_sim.reading.numbers import parse_name, parse_number
 from ground_sim.reading.sheet import Cells, Sheet
-from ground_sim.reading.tasks import parse_priority
+from ground_sim.reading.task_columns import parse_priority
 from ground_sim.reading.text import is_guessed, read_bytes
 from ground_sim.reading.times import parse_time
 from ground_sim.records import Value

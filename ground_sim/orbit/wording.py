@@ -9,7 +9,7 @@ from ground_sim.orbit.elements import Elements
 from ground_sim.orbit.geometry import Pass
 from ground_sim.orbit.sites import Site
 from ground_sim.orbit.tasking import Contact, Opportunity
-from ground_sim.reading.tasks import extra_columns
+from ground_sim.reading.task_columns import extra_columns
 from ground_sim.records import SourceMission, SourceTask
 from ground_sim.wording.columns import columns, counted
 

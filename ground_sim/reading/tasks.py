@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -11,20 +11,23 @@ from ground_sim.clock import Clock, seconds, utc
 from ground_sim.errors import MOST_PROBLEMS, BadInput, Problem, Problems, listed, quoted
 from ground_sim.reading import limits
 from ground_sim.reading.assignments import ParameterParser
-from ground_sim.reading.header import fold
 from ground_sim.reading.links import linked_tasks
 from ground_sim.reading.numbers import parse_any_case, parse_name
 from ground_sim.reading.recurring import Series, numbered
 from ground_sim.reading.sheet import Cells, Parsed, Sheet
+from ground_sim.reading.task_columns import (
+    LATEST,
+    OWN_COLUMNS,
+    extra_columns,
+    known_columns,
+    parse_priority,
+    pin_columns,
+)
 from ground_sim.reading.text import require_certain
 from ground_sim.reading.times import parse_time
 from ground_sim.reading.values import FLOATS, parse_typed
 from ground_sim.records import SourceMission, SourceTask, Value
 
-LATEST = "_latest"
-_OWN_COLUMNS = ("id", "model", "priority")
-_EXTRA_COLUMNS = ("one_of", "after_task", "value", "repeat_every", "repeat_until", "admit_order")
-_PRIORITIES = range(-32768, 32768)
 _RENAME = "an instruction that is named id, model, priority or like a parameter has no column, so rename it"
 
 # Given a model, a parameter and its value, raises `ValueError` if the value cannot be used.
@@ -35,8 +38,8 @@ def read_tasks(
     paths: Iterable[str | Path], mission: SourceMission, clock: Clock, require: RequireValue
 ) -> list[SourceTask]:
     """The tasks of all files in order, with their times rounded to the nearest tick. Raises `BadInput`."""
-    extra, required = extra_columns(mission), ("id", "model") if len(mission.models) > 1 else ("id",)
-    known, spare = [*_OWN_COLUMNS, *_mission_columns(mission), *extra], {"value"}.intersection(extra)
+    required = ("id", "model") if len(mission.models) > 1 else ("id",)
+    known, spare = known_columns(mission), {"value"}.intersection(extra_columns(mission))
     rows: list[Series] = []
     found: list[Problem] = []
     for path in paths:
@@ -57,34 +60,6 @@ def require_values(tasks: Iterable[SourceTask]) -> None:
     bad = [Problem(task.file, f"{task.place}, column value", task.bad_value) for task in tasks if task.bad_value]
     if bad:
         raise BadInput.of(list(dict.fromkeys(bad))[:MOST_PROBLEMS])
-
-
-def extra_columns(mission: SourceMission) -> list[str]:
-    """The columns for links, values and recurrence, but for any whose name the mission has for something else."""
-    taken = set(map(fold, _mission_columns(mission)))
-    return [column for column in _EXTRA_COLUMNS if column not in taken]
-
-
-def parse_priority(sheet: Sheet, text: str) -> int:
-    if (priority := sheet.integer(text)) not in _PRIORITIES:
-        raise ValueError(f"{priority} is outside {_PRIORITIES[0]} to {_PRIORITIES[-1]}")
-    return priority
-
-
-def _mission_columns(mission: SourceMission) -> Iterator[str]:
-    for model in mission.models.values():
-        yield from (*model.parameters, *model.instructions, *(name + LATEST for name in model.instructions))
-
-
-def pin_columns(mission: SourceMission, model: str) -> dict[str, str | None]:
-    """The instructions that a task can pin, each with the column that ends its window.
-
-    Where names collide, a column is the task's own, else a parameter, else a pin, else the end of a window.
-    """
-    taken = {*_OWN_COLUMNS, *mission.parameters(model)}
-    names = [name for name in mission.models[model].instructions if name not in taken]
-    taken.update(names)
-    return {name: None if name + LATEST in taken else name + LATEST for name in names}
 
 
 class _TaskReader:
@@ -189,7 +164,7 @@ class _TaskReader:
         for column in self._cells:
             if column in pinnable:
                 pins[column] = self._window(column, pinnable[column])
-            elif column not in _OWN_COLUMNS and column not in parameters and column not in self._extra:
+            elif column not in OWN_COLUMNS and column not in parameters and column not in self._extra:
                 self._other_cell(model, column)
         if not pins and len(self._sheet.problems.errors) == errors:
             columns = [name for name in self._sheet.columns if name in pinnable] or pinnable

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from ground_sim.clock import Clock, seconds, utc
 from ground_sim.reading.grids import FORMULA
-from ground_sim.reading.tasks import LATEST, extra_columns
+from ground_sim.reading.task_columns import LATEST, extra_columns
 from ground_sim.records import (
     BATTERY,
     CONDITION_COLUMNS,
