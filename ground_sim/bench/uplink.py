@@ -155,7 +155,7 @@ class _Rehearsal:
             if grip == _Grip.AS_WRITTEN:
                 yield task
                 continue
-            pins = {}
+            pins: dict[str, tuple[int, int]] = {}
             for index, instruction in enumerate(model.instructions):
                 place, pin = grant.place(member, index), task.pins.get(instruction.name)
                 time = grant.times[place] * mission.clock.tick

@@ -85,6 +85,14 @@ class Story:
     def placings(self) -> list[Placing]:
         return [version.placing for version in self.versions if version.placing]
 
+    @property
+    def mates(self) -> set[str]:
+        """Its own id, and those of all that were ever in a run with it."""
+        return {self.task.id, *(id for placing in self.placings for id in placing.members)}
+
+    def follows(self, other: "Story") -> bool:
+        return self.task.after is not None and self.task.after in (other.task.id, other.task.one_of)
+
     def plans_between(self, start: int, end: int) -> Iterator[Placing | None]:
         """Each plan that it had at some time from `start` to `end`."""
         for version, following in zip(self.versions, [*self.versions[1:], None], strict=False):
@@ -136,3 +144,7 @@ class Evidence(NamedTuple):
     world: World = World()
     upsets: Sequence[Reading] = ()
     losses: Sequence[int] = ()
+
+    def priority(self, story: Story) -> int:
+        """The highest in any run that a task was in."""
+        return max(self.stories[id].task.priority for id in story.mates)

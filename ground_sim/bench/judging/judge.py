@@ -17,18 +17,20 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ground_sim.bench.judging.aborts import arrival, judge_abort
+from ground_sim.bench.judging.causes import NO_SCHEDULE, borne_out
 from ground_sim.bench.judging.delays import BOOTS, Delays
-from ground_sim.bench.judging.evidence import Evidence, Outcome, Placing, Story
+from ground_sim.bench.judging.evidence import Evidence, Outcome, Story
 from ground_sim.bench.judging.graph import NEVER
 from ground_sim.bench.judging.limits import Limits, Passing
-from ground_sim.bench.judging.losses import Losses
+from ground_sim.bench.judging.losses import Loss
 from ground_sim.bench.judging.passage import CUT_SHORT, Passage, key_of, passages
+from ground_sim.bench.judging.scenes import Doubt, scene_of
+from ground_sim.bench.judging.timing import misreported_steps, slow_commands, unsettled_since
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Course, Violation
-from ground_sim.clock import SECOND, seconds, utc
+from ground_sim.clock import seconds, utc
 from ground_sim.records import BLOCK, SourceTask
 
-_LASTING = SECOND  # A step of the clock counts once it has lasted this long.
 _OWN_KINDS = ("left_on", "level", "peak")  # The checker cannot know which commands failed, or what was read.
 
 
@@ -53,27 +55,51 @@ class Judgement(NamedTuple):
 def judge(evidence: Evidence) -> Judgement:
     """Gaps are judged in real time, and pins on the mission clock."""
     delays, ran = Delays(evidence), passages(evidence, evidence.stories.values())
-    losses = Losses(evidence, ran, delays)
-    limits = Limits(evidence, ran, delays, losses)
-    violations = [*_checked(evidence, ran, delays), *_clock(evidence, delays), *limits.violations()]
+    limits = Limits(evidence, ran, delays)
+    violations = [*_checked(evidence, ran, delays), *misreported_steps(evidence, delays), *limits.violations()]
     for passage in ran:
         violations += _reports(passage)
         violations += judge_abort(passage, ran, evidence, delays) if passage.cut else _uncut(passage, delays)
         violations += _left_on(passage)
-    own = {story.task.id: passage for passage in ran for story in passage.stories}
+    # A task that an abort of its run never came to shares that run's fate.
+    own = {story.task.id: passage for passage in ran for story in (passage.planned if passage.cut else passage.stories)}
     heard = {each.row.task: each.row.name for each in reversed(evidence.sent)}
-    outcomes = {}
+    outcomes, tested, doubted = {}, 0, 0
     for id, story in evidence.stories.items():
+        violations += slow_commands(story, own.get(id), evidence, delays)
         if story.state == "lost":
             violations.append(Violation("lost", id, "it was accepted, and no report tells how it ended"))
         elif story.state == "refused" and id in heard:
             violations.append(Violation("unreported", id, f"it was refused, yet {heard[id]} went out"))
-        elif (story.state != "done" or story.cause) and delays.known:
-            violations += losses.violations(story)
-        violations += _slow(story, own.get(id), evidence, delays)
+        elif (story.cause or story.state != "done") and delays.known:
+            try:
+                violations += _needless(story, own.get(id), evidence, delays, limits)
+                tested += story.cause in (*NO_SCHEDULE, "shed")
+            except Doubt:
+                doubted += 1
         if story.outcome:
-            outcomes[id] = story.outcome._replace(missed=losses.explanation(story))
-    return Judgement(violations, ran, outcomes, limits.real, limits.passings, losses.tested, losses.doubted)
+            outcomes[id] = story.outcome
+        if story.outcome and story.stopped and story.cause in ("late", "clock_stepped"):
+            missed = Loss(story, own.get(id), evidence).missed(story.outcome.model, story.stopped)
+            outcomes[id] = story.outcome._replace(missed=missed)
+    return Judgement(violations, ran, outcomes, limits.real, limits.passings, tested, doubted)
+
+
+def _needless(
+    story: Story, passage: Passage | None, evidence: Evidence, delays: Delays, limits: Limits
+) -> list[Violation]:
+    """Whether a task was lost without need. Raises `Doubt`."""
+    lost = "it " + {"unsafe": "ended unsafe", "done": "was cut short"}.get(story.state, f"was {story.state}")
+    finding = ""
+    if not borne_out(story, passage, evidence, delays):
+        finding = f"{lost} for the reason {story.cause.upper()}, which nothing caused"
+    elif story.cause == "shed" and limits.held_with(story, scene_of(story, passage, evidence, delays)):
+        finding = "it was shed, though every limit held with it and all above it"
+    elif story.cause in NO_SCHEDULE:
+        times = Loss(story, passage, evidence).way_out(scene_of(story, passage, evidence, delays)) or {}
+        for time, (_, name) in sorted((time, key) for key, time in times.items())[:1]:
+            finding = f"{lost}, though it had a schedule with {name} at {utc(time)}"
+    return [Violation("needless", story.task.id, finding)] if finding else []
 
 
 def _checked(evidence: Evidence, ran: list[Passage], delays: Delays) -> list[Violation]:
@@ -123,19 +149,10 @@ def _in_real_time(story: Story, passage: Passage, moves: list[tuple[int, int]], 
     pins = {}
     for name, (earliest, latest) in story.task.pins.items():
         time = went.get(passage.graph.key(story.task.id, name))
-        start, end = (-NEVER, NEVER) if time is None else (_unsettled_since(time, times, delays), time + delays.slack)
+        start, end = (-NEVER, NEVER) if time is None else (unsettled_since(time, times, delays), time + delays.slack)
         known = skews[bisect_right(times, start) : bisect_right(times, end) + 1]
         pins[name] = earliest - max(known), latest - min(known)
     return story.task._replace(pins=pins)
-
-
-def _unsettled_since(time: int, steps: list[int], delays: Delays) -> int:
-    """A time before which every step of the clock must have been taken up by `time`. One may prolong another."""
-    since = delays.busy_since(delays.busy_since(time) - _LASTING)
-    for step in reversed(steps):
-        if since <= step <= time:
-            since = min(since, delays.busy_since(delays.busy_since(step) - _LASTING))
-    return since
 
 
 def _before_pins(task: SourceTask, passage: Passage) -> Iterator[Violation]:
@@ -198,45 +215,3 @@ def _left_on(passage: Passage) -> Iterator[Violation]:
             yield Violation("left_on", passage.id, f"{device} is left on: it never got {keys[places[-1]][1]}")
     if stuck and all(story.state not in ("unsafe", "lost") for story in passage.stories):
         yield Violation("unreported", passage.id, "a device is left on, yet the task was not reported unsafe")
-
-
-def _slow(story: Story, passage: Passage | None, evidence: Evidence, delays: Delays) -> Iterator[Violation]:
-    """Each command goes out when the service's own plan has it, unless that plan was changed by then."""
-    went = {key_of(each): each.time for each in reversed(passage.sent)} if passage else {}
-    stop = min((moment.time for moment in (passage and passage.stopped, story.stopped) if moment), default=NEVER)
-    ends = [version.since for version in story.versions[1:]] + [stop]
-    for (_, placing), end in zip(story.versions, ends, strict=False):
-        if placing is None or story.heard_late:
-            continue
-        over = min(end, stop)
-        if over < min(went.values(), default=NEVER) and _missed_while_down(placing, over, delays):
-            continue
-        instructions = evidence.mission.models[placing.model].instructions
-        for key, time in placing.times.items():
-            due, until = max(time - placing.read.skew, placing.read.time), min(over, went.get(key, NEVER))
-            own = key[0] == story.task.id and instructions[key[1]].opcode is not None
-            if own and until < NEVER and delays.unexcused(due, until):
-                yield Violation("slow", key[0], f"{key[1]} was due at {utc(time)}, and waited {seconds(until - due)}")
-                return
-
-
-def _missed_while_down(placing: Placing, over: int, delays: Delays) -> bool:
-    """The clock's first reading after a boot may be a glitch, so a task that it shows as missed may stay a while."""
-    start = min(placing.times.values()) - placing.read.skew
-    boots = delays.between(_unsettled_since(over - _LASTING // 10, [], delays), over, *BOOTS)
-    return any(start <= delays.busy_until(boot.end) for boot in boots)
-
-
-def _clock(evidence: Evidence, delays: Delays) -> Iterator[Violation]:
-    """A step of the clock that lasts is reported, and a glitch is not."""
-    for spell in delays.between(-NEVER, NEVER, "clock_step"):
-        end = delays.busy_until(delays.busy_until(spell.start) + _LASTING)
-        company = sum(1 for _ in delays.between(spell.start - 2 * _LASTING, end, "clock_step", "clock_glitch")) > 1
-        told = [*(time for time, _ in evidence.steps), *evidence.gaps]
-        if abs(spell.amount) > 2 * delays.slack and not company and not any(spell.start <= t <= end for t in told):
-            yield Violation("unreported", "", f"the clock was stepped by {seconds(spell.amount)}, with no report")
-    for time, amount in evidence.steps if delays.known else ():
-        since = delays.busy_since(delays.busy_since(time) - 3 * _LASTING)
-        spells = delays.between(since, time, "clock_step", "clock_glitch")
-        if not any(spell.kind == "clock_step" or spell.end - spell.start >= _LASTING for spell in spells):
-            yield Violation("needless", "", f"a step of {seconds(amount)} was reported, though none had lasted")

@@ -22,8 +22,8 @@ from ground_sim.bench.judging.levels import (
     courses,
     limits,
 )
-from ground_sim.bench.judging.losses import Doubt, Losses, Scene
 from ground_sim.bench.judging.passage import Passage
+from ground_sim.bench.judging.scenes import Doubt, Scene
 from ground_sim.checking.verdict import Course, Violation
 from ground_sim.clock import SECOND, utc
 from ground_sim.records import BATTERY
@@ -57,19 +57,17 @@ def first_moment(evidence: Evidence, changes: list[Change]) -> int:
 class Limits:
     """`real` has the real course of each level, and `passings` each span in which one is past its limit."""
 
-    def __init__(self, evidence: Evidence, ran: list[Passage], delays: Delays, losses: Losses) -> None:
+    def __init__(self, evidence: Evidence, ran: list[Passage], delays: Delays) -> None:
         self._evidence = evidence
         self._ran = ran if limits(evidence.mission) else []
         self._delays = delays
-        self._losses = losses
         spells = evidence.spells or ()
+        self._punctual = delays.known and all(each.end == each.start and not each.amount for each in spells)
         self._forecast = list(changes_of_conditions(evidence.conditions, spells, World()))
         self._declared = [change for passage in self._ran for change in self._changes(passage, World())]
         real = [change for passage in self._ran for change in self._changes(passage, evidence.world)]
-        real += [
-            *changes_of_conditions(evidence.conditions, spells, evidence.world),
-            *changes_of_readings(evidence.upsets),
-        ]
+        real += changes_of_conditions(evidence.conditions, spells, evidence.world)
+        real += changes_of_readings(evidence.upsets)
         self._start = first_moment(evidence, real)
         self._end = max(
             [self._start, *(each.end for each in evidence.conditions), *(each.time for each in evidence.sent)]
@@ -83,22 +81,17 @@ class Limits:
                 yield Violation("level", "", f"{passing_text(breach)}; the service did not report it")
         if not self._delays.known:
             return
-        known = courses(
-            self._evidence.mission,
-            [*self._declared, *self._forecast, *changes_of_readings(self._evidence.readings)],
-            self._start,
-            self._end,
-        )
+        changes = [*self._declared, *self._forecast, *changes_of_readings(self._evidence.readings)]
+        known = courses(self._evidence.mission, changes, self._start, self._end)
         found = list(self._breaches(known))
         for breach in found:
-            if not self._reported(breach) and not any(gap <= breach.end for gap in self._evidence.losses):
+            earlier = breaches(breach.level, known[breach.level], -self._margin(breach.level) - 1)
+            since = max((each.end for each in earlier if each.end < breach.start), default=-NEVER)
+            if not self._reported(breach, since) and not any(gap <= breach.end for gap in self._evidence.losses):
                 yield Violation("unannounced", "", f"by what the service knew, {passing_text(breach)}")
         for name, passage in product(dict.fromkeys(breach.level for breach in found), self._ran):
             if passage.effects and (bound := self._foreseeable(name, passage)):
                 yield Violation("limit", passage.id, f"it was let start, though then {passing_text(bound)}")
-        for story in self._evidence.stories.values():
-            if story.cause == "shed":
-                yield from self._shed_in_vain(story)
 
     def _changes(self, passage: Passage, world: World) -> Iterator[Change]:
         return changes_of_steps(passage.graph, passage.effects, passage.ended, world)
@@ -111,16 +104,16 @@ class Limits:
 
     def _margin(self, name: str) -> float:
         """A command may be late by the tolerance, and count as on time. That much of a level is nobody's fault."""
-        if name == PEAK or self._evidence.spells == []:
+        if name == PEAK or self._punctual:
             return 0
         rates = sum(abs(change.rate or 0) for change in self._declared if change.level == name)
         return 1 + rates * self._delays.slack / SECOND
 
-    def _reported(self, breach: Breach) -> bool:
+    def _reported(self, breach: Breach, since: int = -NEVER) -> bool:
         """A reading may show a breach only once it has begun, and the next reading is soon enough for that."""
         later = [each.time for each in self._evidence.readings if each.name == breach.level and each.time >= breach.end]
         end = self._delays.busy_until(min(later, default=breach.end)) + SECOND
-        return any(name == breach.level and time <= end for time, name in self._evidence.alarms)
+        return any(name == breach.level and since <= time <= end for time, name in self._evidence.alarms)
 
     def _foreseeable(self, name: str, passage: Passage) -> Breach | None:
         """A breach that a task was bound to cause or worsen, by what the service knew when it let that task start.
@@ -158,57 +151,41 @@ class Limits:
     def _frees(self, passage: Passage, name: str) -> bool:
         return _may_free(self._evidence, passage.stories[0], name)
 
-    def _shed_in_vain(self, story: Story) -> Iterator[Violation]:
-        """The lowest go first. So with only those that are no lower, or have started, some limit must break."""
-        try:
-            scene = self._losses.scene(story)
-            futures = [self._future(story, scene, which) for which in (0, -1)]
-        except Doubt:
-            self._losses.doubted += 1
-            return
-        self._losses.tested += 1
+    def held_with(self, story: Story, scene: Scene) -> bool:
+        """Whether every limit held with a task that was shed, once all that were lower had gone. Raises `Doubt`."""
         evidence = self._evidence
+        readings = [each for each in evidence.readings if each.time <= scene.end]
+        names = [each.name for each in readings if each.time >= scene.start]
+        if scene.skew or len(set(names)) < len(names) or any(scene.aborting(each) for each in scene.others):
+            raise Doubt
         known = [*self._forecast, *(change for change in self._declared if change.time < scene.start)]
-        known += changes_of_readings(each for each in evidence.readings if each.time <= scene.end)
-        plans = [placing for each in [story, *scene.others] for placing in each.placings]
-        end = max([self._end, *(time for placing in plans for time in placing.times.values())])
-        for future in futures:
-            start = min(self._start, first_moment(evidence, future))
+        known += changes_of_readings(readings)
+        for which in (0, -1):  # The others may have been moved to spare it.
+            future = list(self._future(story, scene, which))
+            start, end = (
+                min(self._start, first_moment(evidence, future)),
+                max([self._end, *(each.time for each in future)]),
+            )
             for name, course in courses(evidence.mission, [*known, *future], start, end).items():
                 if any(each.end >= scene.start for each in breaches(name, course, -self._margin(name) - 1)):
-                    return
-        yield Violation("needless", story.task.id, "it was shed, though every limit held with it and all above it")
+                    return False
+        return True
 
-    def _future(self, story: Story, scene: Scene, which: int) -> list[Change]:
-        """What the tasks would have done by the first or the last of the plans that they had in a scene."""
-        evidence, changes, seen = self._evidence, [], set[str]()
-        if scene.skew or sum(scene.start <= each.time <= scene.end for each in evidence.readings) > len(
-            limits(evidence.mission)
-        ):
-            raise Doubt
+    def _future(self, story: Story, scene: Scene, which: int) -> Iterator[Change]:
+        """What a task and those that it must give way to would do, by the first or the last plan that each had."""
+        evidence, seen = self._evidence, set[str]()
         for each in [story, *scene.others]:
-            plans = list(each.plans_between(scene.start, scene.end))
-            placing = plans[0 if each is story else which] if plans else None
-            if placing is None or (
-                each is not story
-                and each.state in ("aborted", "unsafe")
-                and each.stopped
-                and each.stopped.time <= scene.end
-            ):
-                raise Doubt
+            placing = scene.plans(each)[0 if each is story else which]
             tasks = [evidence.stories[id].task for id in placing.members]
             graph = Graph(evidence.mission.models[placing.model], tasks, evidence.tick)
             own = list(changes_of_steps(graph, placing.times, max(placing.times.values()), World()))
-            stays = (
-                min(placing.times.values()) <= scene.end or max(task.priority for task in tasks) >= story.task.priority
-            )
-            frees = any(change.level != BATTERY and (change.rate or 0) + change.jump < 0 for change in own)
+            frees = any(_may_free(evidence, each, store) for store in evidence.mission.stores)
             if frees and each.state != "done":
                 raise Doubt
-            if (stays or frees) and seen.isdisjoint(placing.members):
+            firm = min(placing.times.values()) <= scene.end or evidence.priority(each) >= story.task.priority
+            if (firm or frees) and seen.isdisjoint(placing.members):
                 seen.update(placing.members)
-                changes += [change for change in own if change.time >= scene.start]
-        return changes
+                yield from (change for change in own if change.time >= scene.start)
 
 
 def _start_of(passage: Passage) -> int:
