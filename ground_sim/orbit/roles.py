@@ -45,6 +45,10 @@ class Roles:
         self._mission = mission
         self._models = models = mission.source.models
         self.imaging, self.downlink, model, playback, live, self._drift = choices
+        model, playback, live = (
+            name and self._own_name(name, mission.source.file, option)
+            for option, name in (("--model", model), ("--playback-model", playback), ("--live-model", live))
+        )
         self.has_stations = has_stations
         self._parser = ParameterParser(mission.source, mission.clock)
         self._parameters = {name: mission.source.parameters(name) for name in models}
@@ -56,9 +60,6 @@ class Roles:
         )
         self.playback = (playback or ("playback" if "playback" in models else None)) if has_stations else None
         self.live = (live or ("live" if "live" in models and live is None else None)) if has_stations else None
-        for option, name in (("--model", model), ("--playback-model", playback), ("--live-model", live)):
-            if name:
-                self._require(name, [], mission.source.file, option)
 
     @property
     def contact(self) -> str:
@@ -76,7 +77,7 @@ class Roles:
     def model_of(self, target: Site) -> str:
         """The model that images a target. One that has the downlink's instructions does that too."""
         where = (target.file, f"{target.place}, column model") if target.model else (self._mission.source.file, "")
-        name = target.model or self._model
+        name = self._own_name(target.model, *where) if target.model else self._model
         if name is None:
             raise BadInput(f"choose the imaging model with --model: {listed(self._models, 'or')}", *where)
         self._require(name, [self.imaging], *where)
@@ -210,9 +211,13 @@ class Roles:
         able = [name for name in firsts if activity.start in self._models[name].instructions] or firsts
         return usual if usual in able else able[0] if len(able) == 1 else None
 
+    def _own_name(self, text: str, file: str, place: str) -> str:
+        try:
+            return self._mission.model_named(text)
+        except ValueError as error:
+            raise BadInput(str(error), file, place) from None
+
     def _require(self, name: str, activities: Sequence[Activity], file: str, place: str) -> None:
-        if name not in self._models:
-            raise BadInput(unknown("model", name, self._models), file, place)
         model = self._models[name]
         lengths = [parameter for parameter, kind in model.parameters.items() if kind == "time"]
         for option, start, stop in activities:

@@ -291,3 +291,10 @@ def test_bad_input(words, said, folder):
     ran = fwdag("passes", "-o", "tasks.csv", *words)
     assert ran.status == 2 and said in ran.err
     assert not (folder / "tasks.csv").exists() and (folder / "dubai.csv").read_text() == DUBAI
+
+
+def test_a_model_may_be_named_in_another_letter_case(folder):
+    (folder / "dubai.csv").write_text("name,latitude,longitude,model\ndubai,25.1,55.15,Record\n")
+    flags = ("--model", "RECORD", "--playback-model", "PlayBack", "--live-model", "Live")
+    assert fwdag("passes", MISSION, TLE, "dubai.csv", STATIONS, *VALUES, *PLAIN, *flags, "-o", "tasks.csv").status == 0
+    assert {row["model"] for row in tasks().values()} == {"record", "playback"}
