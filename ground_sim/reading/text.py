@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -28,6 +28,7 @@ _NOT_TEXT = {
 }
 _CODE_PAGES = "cp1251 (Cyrillic), gbk or big5 (Chinese), cp932 (Japanese), cp949 (Korean) or cp1252 (Western)"
 _REMEDY = f"name its code page with --encoding: {_CODE_PAGES}"
+_XML_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']((?!utf)[\w.-]+)""", re.IGNORECASE)
 _CODE_PAGE: ContextVar[str | None] = ContextVar("code_page", default=None)
 
 
@@ -81,7 +82,7 @@ def decode(data: bytes, problems: Problems) -> str:
 
 def is_guessed(data: bytes) -> bool:
     """Whether `decode` has to guess the code page of these bytes."""
-    if data.isascii() or _CODE_PAGE.get() or _declared(data):
+    if data.isascii() or _named_code_page(data) or _declared(data):
         return False
     try:
         data.decode()
@@ -111,14 +112,14 @@ def _characters(data: bytes, problems: Problems) -> str:
         start = error.start
     before = data[:start].decode(encoding or "utf-8", "replace")
     place = place_in(before, len(before))
-    if not encoding and (code_page := _CODE_PAGE.get()):
-        return _in_code_page(data, code_page, problems.file)
+    if not encoding and (named := _named_code_page(data)):
+        return _in_code_page(data, *named, problems.file)
     lenient = data.decode("utf-8", "ignore")
     wide, broken = len(lenient) - len(lenient.encode("ascii", "ignore")), len(data) - len(lenient.encode())
     if encoding or wide >= broken:
         cause = f"the file is {(encoding or 'utf-8').upper()} but for a stray byte here; save it again as UTF-8"
         raise BadInput(cause if encoding else f"{cause}, or {_REMEDY}", problems.file, place)
-    # Nothing in a file names its code page. The guess is shown, and `require_certain` keeps it out of commands.
+    # Nothing in this file names its code page. The guess is shown, and `require_certain` keeps it out of commands.
     text = data.decode("cp1252", "replace")
     if "\0" not in text:
         ends = r"[\s,;\"']"
@@ -129,12 +130,22 @@ def _characters(data: bytes, problems: Problems) -> str:
     return text
 
 
-def _in_code_page(data: bytes, code_page: str, file: str) -> str:
+def _named_code_page(data: bytes) -> tuple[str, str] | None:
+    """The code page to use if the bytes are not Unicode, and what names it."""
+    if given := _CODE_PAGE.get():
+        return given, "--encoding"
+    if declaration := _XML_ENCODING.match(data[:200]):
+        with suppress(ValueError):
+            return parse_code_page(declaration[1].decode()), "its first line"
+    return None
+
+
+def _in_code_page(data: bytes, code_page: str, namer: str, file: str) -> str:
     try:
         return data.decode(code_page)
     except UnicodeError as error:
         before = data[: getattr(error, "start", 0)].decode("latin-1")
-        cause = f"the file is neither UTF-8 nor {code_page}, which --encoding names"
+        cause = f"the file is neither UTF-8 nor {code_page}, which {namer} names"
         raise BadInput(cause, file, place_in(before, len(before))) from None
 
 

@@ -313,3 +313,11 @@ def test_a_parameter_keeps_its_column(tmp_path):
 def test_bad_wishes(header, row, said, tmp_path):
     with pytest.raises(BadInput, match=said):
         targets(tmp_path, header, row)
+
+
+def test_kml_is_read_in_the_code_page_that_it_declares(tmp_path, capsys):
+    text = '<?xml version="1.0" encoding="windows-1251"?>' + kml(POINT).replace("Tromsø", "Щёлково")
+    for encoding in ("cp1251", "utf-8"):  # An editor that saves it as UTF-8 leaves the declaration as it was.
+        (tmp_path / "map.kml").write_bytes(text.encode(encoding))
+        assert [site.name for site in read_sites(tmp_path / "map.kml", "targets", [], None)] == ["Щёлково"]
+    assert not capsys.readouterr().err
