@@ -47,6 +47,7 @@ class _ConditionReader:
 
     def read(self, number: int, cells: Cells) -> SourceCondition | None:
         sheet, errors = self._sheet, len(self._sheet.problems.errors)
+        cells = sheet.as_shown(cells, "value")
         kind = sheet.parse(number, cells, "kind", partial(parse_any_case, "kind", CONDITION_KINDS), required=True)
         start = sheet.parse(number, cells, "start", parse_time, required=True)
         end = sheet.parse(number, cells, "end", parse_time, required=kind in (SUN, BLOCK))
@@ -105,6 +106,9 @@ class _ConditionReader:
         marks, capacity = self._sheet.marks, self._capacities[name]
         if name != BATTERY:
             exact = parse_amount(text, marks, capacity)
+            if exact.denominator > 1 and has_no_unit(text):
+                cause = f"{quoted(text)} has no unit, so it is read as bytes or slots; write a unit or % after it"
+                self._sheet.problems.warn(self._sheet.place(number, "value"), cause)
         else:
             exact = parse_millijoules(text + "J" * has_no_unit(text), marks, capacity)
             if exact and has_no_unit(text):

@@ -5,7 +5,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ground_sim.errors import BadInput, Problems, quoted
 from ground_sim.reading import limits
@@ -33,9 +33,21 @@ class Exact(str):
 
     value: str | float
 
-    def __new__(cls, text: str, value: str | float) -> "Exact":
+    def __new__(cls, text: str, value: str | float) -> Self:
         cell = super().__new__(cls, text)
         cell.value = value
+        return cell
+
+
+class Formatted(Exact):
+    """A number of a workbook that its format gives a unit or leading zeros: 0.8 is `shown` as 80%, and 7 as 007."""
+
+    shown: str
+
+    @classmethod
+    def of(cls, value: float, shown: str) -> Self:
+        cell = cls(f"{value:.15g}" if isinstance(value, float) else str(value), value)
+        cell.shown = shown
         return cell
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from ground_sim.errors import BadInput, Problems
 from ground_sim.reading import limits
 from ground_sim.reading.decimals import DecimalMarks
-from ground_sim.reading.grids import UNCALCULATED, Exact, Grid, cell_text, csv_grids, json_grid
+from ground_sim.reading.grids import UNCALCULATED, Exact, Formatted, Grid, cell_text, csv_grids, json_grid
 from ground_sim.reading.header import Columns, Header, is_comment
 from ground_sim.reading.numbers import parse_duration, parse_integer, parse_number
 from ground_sim.reading.text import decode, is_guessed, read_bytes
@@ -89,6 +89,11 @@ class Sheet:
         """What a cell of the latest row holds, where JSON or a workbook says more than the cell's text does."""
         cell = self._row[self.columns[column]] if column in self.columns else None
         return cell.value if isinstance(cell, Exact) else None
+
+    def as_shown(self, cells: Cells, column: str) -> Cells:
+        """The latest row's cells, with the unit or the leading zeros that a workbook shows in `column`."""
+        cell = self._row[self.columns[column]] if column in cells else None
+        return cells | {column: cell.shown} if isinstance(cell, Formatted) else cells
 
     def place(self, number: int, column: str = "") -> str:
         row = f"{self._header.grid.unit} {number}" if number else ""

@@ -85,6 +85,8 @@ class _TaskReader:
         rows = []
         for number, cells in self._sheet:
             self._number, self._cells = number, cells
+            if "repeat_every" in self._extra:
+                self._cells = self._sheet.as_shown(cells, "repeat_every")
             if row := self._row():
                 room -= row.length
                 if room < 0:
@@ -147,6 +149,8 @@ class _TaskReader:
     def _values(self, model: str) -> dict[str, Value]:
         values: dict[str, Value] = {}
         for name, kind in self._parameters[model].items():
+            if kind == "string":
+                self._cells = self._sheet.as_shown(self._cells, name)
             exact = self._sheet.exact(name) if kind == "string" or kind in FLOATS else None
             if isinstance(exact, str if kind == "string" else float):
                 self._cells[name] = json.dumps(exact)

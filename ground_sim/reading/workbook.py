@@ -14,11 +14,13 @@ import openpyxl
 
 from ground_sim.errors import BadInput, Problems, quoted
 from ground_sim.reading import limits
-from ground_sim.reading.grids import UNCALCULATED, Exact, Grid, Rows
+from ground_sim.reading.grids import UNCALCULATED, Exact, Formatted, Grid, Rows
 
 _MOST_ROWS = 1_048_576  # as in Excel
 _MOST_TAGS = 500_000
 _MOST_CELLS = 20_000_000  # empty ones included
+# A format for a number and then a unit. Commas after its digits would show it in thousands, so those do not match.
+_WITH_UNIT = re.compile(r'[#0?,.]*[#0?]((?:[ %]|\\.|"[^"]*")+)(?:;.*)?')
 
 
 def workbook_grids(data: bytes, problems: Problems) -> Iterator[Grid]:
@@ -80,10 +82,31 @@ def _text(cell: Any) -> str:
         return value.isoformat() if value.time() != time() or ":" in cell.number_format else value.date().isoformat()
     if isinstance(value, timedelta):
         return f"{value / timedelta(microseconds=1):.0f}us"
+    if cell.data_type == "n" and value is not None and (shown := _shown(value, _format_of(cell))):
+        return Formatted.of(value, shown)
     if isinstance(value, float):  # A spreadsheet keeps 15 digits; the rest matters only to a float.
         text = f"{value:.15g}"
         return text if float(text) == value else Exact(text, value)
     return "" if value is None else str(value)
+
+
+def _format_of(cell: Any) -> str:
+    """Some programs give a cell a style that they never define."""
+    try:
+        return str(cell.number_format)
+    except IndexError:
+        return ""
+
+
+def _shown(value: float, format: str) -> str | None:
+    """A number with the unit or the leading zeros of its format. None if that adds neither."""
+    if len(format) > 1 and not format.strip("0"):
+        return f"{value:0{len(format)}}"
+    if not (found := _WITH_UNIT.fullmatch(format)):
+        return None
+    if found[1].strip("\\ ") == "%" and "\\%" not in found[1]:  # In quotes or escaped, it does not multiply.
+        return f"{value * 100:.15g}%"
+    return f"{value:.15g}" + re.sub(r'["\\\s]', "", found[1])
 
 
 @contextmanager

@@ -1,7 +1,10 @@
 import csv
+import io
 import json
 from pathlib import Path
+from zipfile import ZipFile
 
+import openpyxl
 import pytest
 
 from ground_sim.clock import SECOND
@@ -94,3 +97,57 @@ def test_what_the_mission_lacks_is_named(read, tmp_path):
     dark = saved(tmp_path / "m.toml", (FOLDER / "mission.toml").read_text().replace("solar = 6.5", ""))
     with pytest.raises(BadInput, match=r"row 4, column value: .* has no solar"):
         read(CLEAN, LoadedMission(dark))
+
+
+def formatted(header, cells, format):
+    """A workbook of one row, whose last cell has a format."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(header.split())
+    book.active.append(cells)
+    book.active.cell(2, len(cells)).number_format = format
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "format", "wanted"),
+    [
+        ("memory", 0.125, "0.0%", 10**9),
+        ("memory", 0.125, "0\\ %", 10**9),
+        ("memory", 12.5, '0.0"%"', 10**9),
+        ("memory", 12.5, "0.0\\%", 10**9),
+        ("memory", 1, '#,##0.0 "GB"', 10**9),
+        ("memory", 10**9, '0.0,,,"GB"', 10**9),
+        ("memory", 10**9, "#,##0", 10**9),
+        ("battery", 0.75, "0%", 108_000_000),
+        ("battery", 30, "0\\ \\W\\h", 108_000_000),
+    ],
+)
+def test_a_level_in_a_workbook_is_what_its_cell_shows(name, number, format, wanted, read):
+    [level] = read(formatted("kind name start value", ["level", name, "2031-03-04T09:00Z", number], format))
+    assert level.value == wanted
+
+
+def test_a_style_that_the_workbook_lacks_is_no_fault(read):
+    book, edited = formatted("kind name start value", ["level", "memory", "2031-03-04T09:00Z", 5], "0%"), io.BytesIO()
+    with ZipFile(io.BytesIO(book)) as parts, ZipFile(edited, "w") as archive:
+        for name in parts.namelist():
+            archive.writestr(name, parts.read(name).replace(b' s="1"', b' s="99"'))
+    assert read(edited.getvalue())[0].value == 5
+
+
+def test_a_period_in_a_workbook_is_what_its_cell_shows(tmp_path):
+    cells = ["a", 5, "2031-03-04T09:00Z", "2031-03-04T10:00Z", 30]
+    book = formatted("id duration image_start repeat_until repeat_every", cells, '0 "min"')
+    assert len(LoadedMission(STRIP).read_tasks(saved(tmp_path / "tasks.xlsx", book))) == 3
+
+
+def test_a_string_in_a_workbook_keeps_the_zeros_that_its_cell_shows(tmp_path):
+    mission = '[models.m]\nparameters = { file = "string" }\ninstructions = { go = { opcode = 1, args = ["file"] } }'
+    book = saved(tmp_path / "tasks.xlsx", formatted("id go file", ["a", "2031-03-04T09:00Z", 7], "000"))
+    assert LoadedMission(saved(tmp_path / "m.toml", mission)).read_tasks(book)[0].values == {"file": "007"}
+
+
+def test_a_bare_fraction_of_a_store_is_warned_of(read, capsys):
+    assert read(CLEAN.replace("1GB", "0.8"))[1].value == 1
+    assert "'0.8' has no unit, so it is read as bytes or slots" in capsys.readouterr().err
