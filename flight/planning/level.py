@@ -63,18 +63,43 @@ class Level:
         the level was last empty, and while that stretch uses too much, the level is too high. An end
         of the stretch that is one of the user's own points may stay or move with it: both are tried.
         """
-        last = new.last_above(self.limit) if old.most() <= self.limit else None
-        moment = moment if last is None else last  # The last excess is the one that takes longest to pass.
-        ends = new.last_empty(moment), moment
         times = [change[0] for change in changes]
-        own = [int(end >> 1 in times) for end in ends]
-        own[0] = own[0] and ends[0] >> 1 not in new.readings
-        stretch = _Stretch(self, old, rest, changes, ends, new.at(moment)[0])
-        delay = stretch.clears(own, most)
-        stays = not rest.drift or (
-            rest.root is not None and rest.root[0] <= ends[0] >> 1
-        )  # Else the plan starts later.
-        return max(delay, stretch.clears([0, 0], most)) if any(own) and stays else delay
+        delay = 1
+        for end, moves in self._excesses(old, new, times, moment):
+            ends = new.last_empty(end), end
+            own = [int(ends[0] >> 1 in times and ends[0] >> 1 not in new.readings), int(moves)]
+            stretch = _Stretch(self, old, rest, changes, ends, new.at(end)[0])
+            delay = max(delay, stretch.clears(own, most))
+            # With a drift, a stretch that begins before all other points would begin later.
+            stays = not rest.drift or (rest.root is not None and rest.root[0] <= ends[0] >> 1)
+            if any(own) and stays:
+                delay = max(delay, stretch.clears([0, 0], most))
+        return delay
+
+    def _excesses(self, old: Course, new: Course, times: "list[int]", first: int) -> "list[tuple[int, bool]]":
+        """The moments of excess that take longest to pass, each with whether it moves with the user at `times`.
+
+        That is the last one. But where the plan was past the limit already, the `first` may be all there is,
+        just where the course crosses the limit, and each tick of delay would only move that along. So look also
+        at the last point that is worse, and at the tick after one of the user's changes, where its harm begins.
+        """
+        last = new.last_above(self.limit)
+        last = first if last is None else last
+        if old.most() <= self.limit:
+            return [(last, last >> 1 in times)]
+        following = new.next_point(first >> 1)
+        points = times if following is None else times + [following]
+        later = [last] + [2 * time + side for time in points for side in (0, 1) if 2 * time + side > first]
+        last = self._first_worse(old, new, sorted(later, reverse=True))
+        last = first if last is None else last
+        harm = self._first_worse(old, new, [2 * time + 3 for time in times[:-1]])
+        return [(last, last >> 1 in times)] + ([] if harm is None else [(harm, True)])
+
+    def _first_worse(self, old: Course, new: Course, moments: "list[int]") -> "int | None":
+        for moment in moments:
+            if new.at(moment)[0] > self.allowed(old, moment):
+                return moment
+        return None
 
 
 class _Stretch:
@@ -110,6 +135,10 @@ class _Stretch:
 
     def _corners(self, moving: "list[int]", delay: int) -> "list[int]":
         corners = []
+        if moving[1] and self._old.most() > self._level.limit:  # What is allowed bends where that crosses the limit.
+            end = self._ends[1] >> 1
+            crossing = self._level.crossing(self._old, end + delay)
+            corners += [crossing - end] if crossing is not None and crossing > end + delay else []
         for end, moves in zip(self._ends, moving):
             if moves:
                 point = self._rest.next_point((end >> 1) + delay)

@@ -272,3 +272,27 @@ def test_an_aborted_grant_stops_drawing_and_filling_where_it_ends():
     planner.granted.replace(grant, aborted)
     levels = planner.granted.levels
     assert (levels.value("disk", 99), levels.value("battery", 99), aborted.hold("x")) == (4, 96_000, (0, 4))
+
+
+def in_milliseconds(mission, conditions, tasks):
+    """The same day with a tick that is a thousand times finer."""
+    for model in mission.models:
+        model.edges[0].min = model.edges[0].max = 1000 * model.edges[0].min
+    for each in conditions:
+        each.start, each.end = 1000 * each.start, each.end and 1000 * each.end
+    for each in tasks:
+        each.pins = {"on": tuple(1000 * time for time in each.pins["on"])}
+    return Mission(mission.models, power=mission.power, stores=mission.stores)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.integers(0, 2**32))
+def test_a_search_never_creeps_tick_by_tick_also_where_a_limit_is_broken_already(seed):
+    mission, conditions, tasks = random_day(Random(seed))
+    mission.power.idle_milliwatts = 1000
+    planner = Planner(in_milliseconds(mission, conditions, tasks))
+    planner.add_conditions(conditions)
+    for each in tasks:
+        with suppress(Refusal):
+            for slices, _ in enumerate(planner.placer.admit(planner.granted, each, None)):
+                assert slices < 200
