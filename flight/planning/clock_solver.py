@@ -157,12 +157,15 @@ class ClockSolver(Solver):
 
     def _stretch(self, place: int, bound: int, back: int) -> None:
         """Tighten a bound, then give way in the direction `back` by the shortfall of each conflict that this makes."""
-        true = self._kernel.edges[place]
+        kernel = self._kernel
+        true, code = kernel.edges[place], place // 4 * 2 + place % 2
         while (true - bound) * back > 0:  # Each round clears a cycle for good.
             self._alter(place, bound)
             if self._pick("rule") != reasons.CONFLICT:
                 return
-            bound += back * self._kernel.shortfall()
+            if code not in list(kernel.bounds[: kernel.conflict()]):  # No length will do.
+                break
+            bound += back * kernel.shortfall()
         self._alter(place, true)
 
     def _too_late(self, conflict: "Conflict | None") -> Refusal:

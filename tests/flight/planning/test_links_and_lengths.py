@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from flight import Edge, Instruction, Mission, Model, Refusal, Solver, reasons
 from flight.planning import Planner, Task
+from flight.planning.windows import pinned
 from tests.flight.builders import named, pulse
 
 
@@ -136,3 +137,16 @@ def test_zones_use_the_true_bounds():
     planner = Planner(Mission([named("a b", [("a", "b", 10, 50)])], margin=5))
     planner.admit(Task("t", "m", {"b": (100, 100)}))
     assert planner.zones("t") == [(50, 90), (100, 100)]
+
+
+def test_a_long_edge_is_not_tried_at_length_after_length_where_none_will_do(monkeypatch):
+    edges = [Edge("a", "b", 0, 3000, prefer="long"), Edge("a", "c", 10, 10)]
+    model = Model("m", [Instruction(name, 1) for name in "abc"], edges)
+    solver, picks = Planner(Mission([model])).solver, []
+    pick = solver._pick
+    monkeypatch.setattr(solver, "_pick", lambda objective: picks.append(objective) or pick(objective))
+    solver.use(model, {})
+    solver.constrain(pinned(model, {"a": (0, 0), "c": (11, 11)}))
+    with pytest.raises(Refusal):
+        solver.times(None, [1500], True)
+    assert len(picks) <= 3
