@@ -6,6 +6,7 @@ The bounds are loose, so no place that has a schedule is ruled out.
 """
 
 from flight.model import Model
+from flight.order import reaches
 from flight.planning.grant import Grant
 from flight.planning.grant_table import GrantTable
 from flight.planning.run_grant import run_grant
@@ -15,11 +16,12 @@ from flight.repeat import CLOSING, OPENING, REPEATED, Repeat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
 
     from flight.parts import Edge, Value
 
     Joint = tuple[int, int, Edge]  # an edge, after the indices of its ends
+    Search = Generator[tuple[Grant, None], None, list[tuple[Grant, int]]]
     Times = list[int]  # one for each instruction of the model
 
 MOST_RUNS = 8  # that are tried, on each side of where a task would be alone
@@ -39,8 +41,15 @@ def longer_runs(table: GrantTable, blank: Grant, alone: "int | None") -> "Iterat
         runs += [run for run in table.joinable(blank, time, MOST_RUNS) if run not in runs]
     if not runs or model.repeat is None:
         return
-    joints = _Joints(model, model.repeat)
+    for run, place in (yield from _places(model, model.repeat, task, runs)):
+        yield run, run_grant(run.tasks[:place] + [task] + run.tasks[place:], model, [])
+
+
+def _places(model: Model, repeat: Repeat, task: Task, runs: "list[Grant]") -> "Search":
+    """Those that the sums allow. They are all found before any is solved, so that the bounds have left the RAM."""
+    joints = _Joints(model, repeat)
     new = _Member(joints, task)
+    places = []
     for run in runs:
         if run.reach and not (run.reach[0] <= new.reach[1] and new.reach[0] <= run.reach[1]):
             continue
@@ -50,9 +59,10 @@ def longer_runs(table: GrantTable, blank: Grant, alone: "int | None") -> "Iterat
         for place in range(len(run.tasks), -1, -1):  # On a tie, the later place keeps the order of arrival.
             try:
                 if bounds.allow(new, place):
-                    yield run, run_grant(run.tasks[:place] + [task] + run.tasks[place:], model, [])
+                    places.append((run, place))
             except Refusal:  # A slew is too far.
                 pass
+    return places
 
 
 class _Joints:
@@ -68,6 +78,16 @@ class _Joints:
             [joint for joint in joints if (repeat.parts[joint[0]], repeat.parts[joint[1]]) == ends]
             for ends in ((OPENING, REPEATED), (REPEATED, REPEATED), (REPEATED, CLOSING))
         )
+        # Each max from the opening to the closing bounds a whole run: from some repeated instructions to others.
+        self.longest: list[tuple[list[int], list[int], int]] = []
+        for source, target, edge in joints:
+            spans = (repeat.parts[source], repeat.parts[target]) == (OPENING, CLOSING)
+            if spans and edge.max is not None and edge.max_parameter is None:
+                successors = model.successors()
+                after = [index for index in repeat.groups[REPEATED] if reaches(successors, source, index)]
+                before = [index for index in repeat.groups[REPEATED] if reaches(successors, index, target)]
+                if after and before:
+                    self.longest.append((after, before, edge.max))
 
 
 class _Member:
@@ -160,6 +180,10 @@ class _Bounds:
         joints, members = self._joints, self._members
         previous = members[place - 1] if place else None
         following = members[place] if place < len(members) else None
+        head, tail = members[0] if previous else new, members[-1] if following else new
+        for after, before, most in joints.longest:
+            if max([tail.earliest[index] for index in before]) - min([head.latest[index] for index in after]) > most:
+                return False
         if previous and not _meet(new.loose(joints.between), self._earliest[place - 1], previous, new, new.latest):
             return False
         if following and not _meet(following.loose(joints.between), new.earliest, new, following, self._latest[place]):

@@ -2,6 +2,7 @@
 
 from flight import reasons
 from flight.planning.grant import Grant
+from flight.planning.holds import place_of
 from flight.planning.placer import Placer, grant_of
 from flight.planning.task import Task
 from flight.planning.trial import Trial
@@ -10,6 +11,8 @@ from flight.refusal import Refusal
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from flight.planning.gaps import Job
+
+_BETWEEN_PAUSES = 64  # grants that are queued
 
 
 def reseat(
@@ -20,10 +23,10 @@ def reseat(
     A run stays together if it can; otherwise its tasks are admitted one by one. A task with no place
     is dropped for `reason`. Followers that would now start too soon move too, or go with their forerunner.
     """
-    waiting = list(grants)
-    while waiting:
-        grant = _next(waiting)
-        waiting.remove(grant)
+    waiting = _Queue()
+    yield from waiting.add(grants)
+    while waiting.entries:
+        grant = waiting.take()
         tasks = grant.tasks
         yield
         try:
@@ -34,14 +37,15 @@ def reseat(
                 trial.add(placed)
         except Refusal as refusal:
             if len(tasks) > 1:
-                waiting += [Grant(task, grant.base, [min(grant.times)]) for task in tasks]
+                yield from waiting.add([Grant(task, grant.base, [min(grant.times)]) for task in tasks])
                 continue
             orphan = refusal.reason == reasons.NO_FORERUNNER
             cause = (reasons.FORERUNNER_LOST, tasks[0].after or "") if orphan else (reason, note)
             trial.dropped.append((tasks[0],) + cause)
             placed = None
         for task in tasks:
-            waiting += yield from _unseat_followers(trial, task, placed)
+            unseated = yield from _unseat_followers(trial, task, placed)
+            yield from waiting.add(unseated)
 
 
 def withdraw(placer: Placer, trial: Trial, id: str, now: "int | None", reason: int, note: str = "") -> "Job[None]":
@@ -60,11 +64,34 @@ def withdraw(placer: Placer, trial: Trial, id: str, now: "int | None", reason: i
     yield from reseat(placer, trial, waiting, now, reasons.RUN_BROKEN, id)
 
 
-def _next(waiting: "list[Grant]") -> Grant:
-    """The highest, and then the earliest, of those that come after no other that is waiting."""
-    names = {name: grant for grant in waiting for task in grant.tasks for name in (task.id, task.one_of) if name}
-    ready = [grant for grant in waiting if all(names.get(task.after or "", grant) is grant for task in grant.tasks)]
-    return min(ready or waiting, key=lambda grant: (-grant.task.priority, min(grant.times), grant.task.id))
+class _Queue:
+    """The grants that wait for a place. No call looks at them all, unless they all come after one another."""
+
+    def __init__(self) -> None:
+        self.entries: list[tuple[int, int, str, Grant]] = []
+        self._named: dict[str | None, Grant] = {}  # under the id and the request of each of their tasks
+
+    def add(self, grants: "list[Grant]") -> "Job[None]":
+        for count, grant in enumerate(grants, 1):
+            entry = (-grant.task.priority, min(grant.times), grant.task.id, grant)
+            self.entries.insert(place_of(self.entries, entry[:3]), entry)
+            for task in grant.tasks:
+                self._named[task.id] = self._named[task.one_of or task.id] = grant
+            if not count % _BETWEEN_PAUSES:
+                yield
+
+    def take(self) -> Grant:
+        """The highest, and then the earliest, of those that come after no other that is waiting."""
+        first = 0
+        for place, (_, _, _, grant) in enumerate(self.entries):
+            if all(self._named.get(task.after, grant) is grant for task in grant.tasks):
+                first = place
+                break
+        grant = self.entries.pop(first)[3]
+        for task in grant.tasks:
+            self._named.pop(task.id, None)
+            self._named.pop(task.one_of, None)
+        return grant
 
 
 def _unseat_followers(trial: Trial, task: Task, placed: "Grant | None") -> "Job[list[Grant]]":
