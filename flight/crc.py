@@ -1,5 +1,7 @@
 """CRC-32 and CRC-16: the interpreter's own where it has them. Small MicroPython ports have no `binascii`."""
 
+from array import array
+
 try:
     _binascii: object = __import__("binascii")
 except ImportError:
@@ -8,10 +10,11 @@ _crc32 = getattr(_binascii, "crc32", None)
 _crc16 = getattr(_binascii, "crc_hqx", None)
 
 # The reflected polynomial 0xEDB88320, four bits at a time. Halves keep every value a small int.
-_HIGH = (0x0000, 0x1DB7, 0x3B6E, 0x26D9, 0x76DC, 0x6B6B, 0x4DB2, 0x5005,
-         0xEDB8, 0xF00F, 0xD6D6, 0xCB61, 0x9B64, 0x86D3, 0xA00A, 0xBDBD)  # fmt: skip
-_LOW = (0x0000, 0x1064, 0x20C8, 0x30AC, 0x4190, 0x51F4, 0x6158, 0x713C,
-        0x8320, 0x9344, 0xA3E8, 0xB38C, 0xC2B0, 0xD2D4, 0xE278, 0xF21C)  # fmt: skip
+# They are arrays because freezing makes long ints of a tuple's numbers, and each sum with one of those allocates.
+_HIGH = array("H", (0x0000, 0x1DB7, 0x3B6E, 0x26D9, 0x76DC, 0x6B6B, 0x4DB2, 0x5005,
+                    0xEDB8, 0xF00F, 0xD6D6, 0xCB61, 0x9B64, 0x86D3, 0xA00A, 0xBDBD))  # fmt: skip
+_LOW = array("H", (0x0000, 0x1064, 0x20C8, 0x30AC, 0x4190, 0x51F4, 0x6158, 0x713C,
+                   0x8320, 0x9344, 0xA3E8, 0xB38C, 0xC2B0, 0xD2D4, 0xE278, 0xF21C))  # fmt: skip
 
 
 def crc32(data: "bytes | bytearray | memoryview") -> bytes:

@@ -1,6 +1,6 @@
 """Loads a mission image. docs/formats.md gives the bytes."""
 
-from flight import reasons
+from flight import heap, reasons
 from flight.crc import crc32
 from flight.mission import Mission
 from flight.model import OBJECTIVES, Model
@@ -30,13 +30,18 @@ def load_image(image: "bytes | bytearray | memoryview") -> Mission:
     if crc32(view[:-4]) != bytes(view[-4:]):
         raise Refusal(reasons.IMAGE_CRC, "the image is damaged: its CRC is wrong")
     version = view[4] << 8 | view[5]
-    if version == 1:
-        return Reader(view[:-4]).mission()
-    if version != VERSION:
+    if version not in (1, VERSION):
         raise Refusal(reasons.IMAGE_VERSION, "the image has version %d; this software reads 1 and 2" % version)
-    from flight.image2 import Reader2
+    changed = heap.collect_early()  # so that the models leave a gap for a solver's arrays
+    try:
+        if version == 1:
+            return Reader(view[:-4]).mission()
+        from flight.image2 import Reader2
 
-    return Reader2(view[:-4]).mission()
+        return Reader2(view[:-4]).mission()
+    finally:
+        if changed:
+            heap.collect_when_full()
 
 
 class Reader:

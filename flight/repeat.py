@@ -23,6 +23,7 @@ class Repeat:
     A run has at most `most` tasks. Give each model a `Repeat` of its own. The model then sets:
 
     parts   for each instruction in model order: OPENING if it leads to a repeated one, REPEATED, or CLOSING
+    groups  for each of those three parts, the indices of its instructions
     agreed  the parameters that the opening and the closing send, on which a run's tasks must agree
     """
 
@@ -31,6 +32,7 @@ class Repeat:
         self.edges = list(edges)
         self.most = most
         self.parts: list[int] = []
+        self.groups: list[list[int]] = []
         self.agreed: list[str] = []
         self._runs: dict[int, RunModel] = {}
 
@@ -38,7 +40,7 @@ class Repeat:
         """The model of a run of `size` tasks, which is written out when it is first asked for."""
         if size not in self._runs:
             require_integer(size, 1, self.most, "the number of tasks in a run", reasons.TOO_LARGE)
-            self._runs[size] = RunModel(self._model, self, size)
+            self._runs[size] = RunModel(self._model, self, size, self._runs[max(self._runs)] if self._runs else None)
         return self._runs[size]
 
     def kernel_size(self) -> "tuple[int, int]":
@@ -49,10 +51,9 @@ class Repeat:
         for edge in model.edges:
             repeated = self.parts[model.index(edge.source)] == self.parts[model.index(edge.target)] == REPEATED
             edges += self.most if repeated else 2 if edge.min_parameter or edge.max_parameter else 1
-        inner = [edge for edge in model.edges + self.edges if edge.orders() and edge.source in self.instructions]
+        inner = [edge for edge in model.edges + self.edges if edge.source in self.instructions]
         inner = [edge for edge in inner if edge.target in self.instructions]
-        loose = 2 * len(self.instructions) - len({edge.source for edge in inner}) - len({edge.target for edge in inner})
-        hidden = 2 * len(model.instructions) + more * loose  # from the start and to the end, where no edge leads
+        hidden = _loose_ends(len(model.instructions), model.edges) + more * _loose_ends(len(self.instructions), inner)
         return nodes + 3, edges + more * len(self.edges) + hidden + 1
 
     def validate(self, model: Model) -> None:
@@ -68,6 +69,7 @@ class Repeat:
                     )
         self._model = model
         self.parts = _parts(model, [model.index(name) for name in self.instructions])
+        self.groups = [[index for index, each in enumerate(self.parts) if each == part] for part in range(CLOSING + 1)]
         shared = [step for step, part in zip(model.instructions, self.parts) if part != REPEATED]
         sent = {argument.parameter for step in shared for argument in step.args}
         self.agreed = sorted(name for name in model.parameters if name in sent)
@@ -85,22 +87,20 @@ class RunModel(Model):
     Each name of an instruction or a parameter ends in `#` and the number of its task, from 0.
     `origin` maps an index back to that number and the index in `base`, and `place` maps the other way.
     `used` has, for each task, the parameters that the run needs of it: as `base` and as the run name them.
+
+    Runs of different sizes are mostly alike. To save RAM, this one takes from `other` all that both have.
     """
 
-    def __init__(self, base: Model, repeat: Repeat, size: int) -> None:
+    def __init__(self, base: Model, repeat: Repeat, size: int, other: "RunModel | None" = None) -> None:
         self.base = base
         self.size = size
-        self._parts = parts = repeat.parts
-        self._groups = [[index for index, each in enumerate(parts) if each == part] for part in range(CLOSING + 1)]
-        count = len(parts) + (size - 1) * len(self._groups[REPEATED])
+        self._parts, self._groups = repeat.parts, repeat.groups
+        count = len(repeat.parts) + (size - 1) * len(repeat.groups[REPEATED])
         kinds = base.kinds()
+        steps = [self._instruction(index, other) for index in range(count)]
         try:
             super().__init__(
-                base.name,
-                [self._copy(*self.origin(index)) for index in range(count)],
-                list(self._edges(repeat)),
-                objective=base.objective,
-                resume=base.resume,
+                base.name, steps, self._edges(repeat, steps, other), objective=base.objective, resume=base.resume
             )
         except Refusal as refusal:
             names = [name.rsplit("#", 1)[0] for name in refusal.culprits]
@@ -111,7 +111,10 @@ class RunModel(Model):
         for step in self.instructions:
             needed.update([each.parameter for each in step.args] + [each.parameter for each in step.adds.values()])
         pairs = [[(name, of_member(name, member)) for name in kinds] for member in range(size)]
-        self.used = [[pair for pair in own if pair[1] in needed] for own in pairs]
+        self.used = [tuple([pair for pair in own if pair[1] in needed]) for own in pairs]
+        for member, own in enumerate(other.used[:size] if other else ()):
+            if own == self.used[member]:
+                self.used[member] = own
         self.parameters = {renamed: kinds[name] for own in self.used for name, renamed in own}
 
     def origin(self, index: int) -> "tuple[int, int]":
@@ -152,10 +155,14 @@ class RunModel(Model):
             if undone:
                 self._undone[place] = tuple(undone)
 
-    def _copy(self, member: int, index: int) -> Instruction:
+    def _instruction(self, place: int, other: "RunModel | None") -> Instruction:
+        member, index = self.origin(place)
         step = self.base.instructions[index]
+        name = of_member(step.name, member)
+        if other and name in other:
+            return other.instructions[other.index(name)]
         return Instruction(
-            of_member(step.name, member),
+            name,
             step.opcode,
             args=tuple(Argument(each.kind, each.value, _optional(each.parameter, member)) for each in step.args),
             device=step.device,
@@ -166,23 +173,34 @@ class RunModel(Model):
             adds={store: _amount(amount, member) for store, amount in step.adds.items()},
         )
 
-    def _edges(self, repeat: Repeat) -> "Iterator[Edge]":
+    def _edges(self, repeat: Repeat, steps: "list[Instruction]", other: "RunModel | None") -> "list[Edge]":
+        """Their ends are the very strings that name `steps`."""
+        theirs = {_fields(edge): edge for edge in other.edges} if other else {}
+        edges = []
+        for edge, source, target, member in self._joints(repeat):
+            first, second = self.place(source, self.base.index(edge.source)), self.base.index(edge.target)
+            new = _edge(edge, steps[first].name, steps[self.place(target, second)].name, member)
+            edges.append(theirs.get(_fields(new), new))
+        return edges
+
+    def _joints(self, repeat: Repeat) -> "Iterator[tuple[Edge, int, int, int]]":
+        """Each edge of the run: that of the base, the tasks of its two ends, and the task whose values it takes."""
         last = self.size - 1
         for edge in self.base.edges:
             ends = [self._parts[self.base.index(name)] for name in (edge.source, edge.target)]
             if ends == [REPEATED, REPEATED]:
                 for member in range(self.size):
-                    yield _edge(edge, member, member, member)
+                    yield edge, member, member, member
             elif OPENING in ends and CLOSING in ends:  # It spans the run, and suits the values at both its ends.
                 source, target = (0, last) if ends[0] == OPENING else (last, 0)
                 for member in (0, last) if edge.min_parameter or edge.max_parameter else (0,):
-                    yield _edge(edge, source, target, member)
+                    yield edge, source, target, member
             else:
                 member = 0 if OPENING in ends else last
-                yield _edge(edge, member, member, member)
+                yield edge, member, member, member
         for member in range(1, self.size):
             for edge in repeat.edges:
-                yield _edge(edge, member - 1, member, member)
+                yield edge, member - 1, member, member
 
 
 def of_member(name: str, member: int) -> str:
@@ -197,11 +215,21 @@ def _amount(amount: "Amount", member: int) -> "Amount":
     return type(amount)(amount.value, _optional(amount.parameter, member))
 
 
-def _edge(edge: Edge, source: int, target: int, member: int) -> Edge:
-    """An edge from one task of a run to another, with the values of task `member`."""
+def _fields(edge: Edge) -> "tuple[object, ...]":
+    return edge.source, edge.target, edge.min, edge.max, edge.min_parameter, edge.max_parameter, edge.prefer
+
+
+def _loose_ends(count: int, edges: "list[Edge]") -> int:
+    """Of `count` instructions, those that no edge leads to and those that none leaves. Each takes a hidden edge."""
+    ordering = [edge for edge in edges if edge.orders()]
+    return 2 * count - len({edge.source for edge in ordering}) - len({edge.target for edge in ordering})
+
+
+def _edge(edge: Edge, source: str, target: str, member: int) -> Edge:
+    """An edge between two instructions of a run, with the values of task `member`."""
     return Edge(
-        of_member(edge.source, source),
-        of_member(edge.target, target),
+        source,
+        target,
         edge.min,
         edge.max,
         min_parameter=_optional(edge.min_parameter, member),

@@ -25,6 +25,7 @@ _AFTER_FAILURE = b"\0"  # opens a rewrite that a failure made necessary
 _SUPERSEDED = b"\1"  # closes a bank, so that it cannot pass for the newest if the other's header is lost
 
 _CHECK_BYTES = 4096
+_LEAST_BATCH = 128  # bytes
 _SECOND = 1000000
 
 
@@ -172,7 +173,7 @@ class Journal:
         for body in bodies:
             batch.append(body)
             size += self.cost(body)
-            if size > self.size // 32:
+            if size > self._other.used // 16 + _LEAST_BATCH:  # A small state must not need a large block of RAM.
                 self.copy(batch)
                 batch, size = [], 0
         self.copy(batch)

@@ -58,7 +58,8 @@ class Reader:
         fields = []
         for letter in layout:
             form, size = _FORMATS[letter]
-            value = struct.unpack(form, self._bytes(size))[0]
+            at = self._pass(size)
+            value: Any = self._data[at] if size == 1 else struct.unpack_from(form, self._data, at)[0]
             if letter == "y":
                 value = self._bytes(value)
             elif letter == "n":
@@ -82,11 +83,15 @@ class Reader:
             raise self._malformed("bytes follow the last field")
 
     def _bytes(self, count: int) -> bytes:
+        return self._data[self._pass(count) : self._at]
+
+    def _pass(self, count: int) -> int:
+        """Returns where those bytes begin."""
         start = self._at
         if start + count > len(self._data):
             raise self._malformed("it ends too soon")
         self._at += count
-        return self._data[start : self._at]
+        return start
 
     def _malformed(self, cause: str) -> Refusal:
         return Refusal(reasons.MALFORMED, "the data is malformed at byte %d: %s" % (self._at, cause))

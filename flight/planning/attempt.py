@@ -57,6 +57,14 @@ class Attempt:
         return refusal
 
 
+def bare(refusal: Refusal) -> Refusal:
+    """A copy with no traceback, to keep in a variable.
+
+    On CPython a traceback leads back to that variable, and so keeps a whole search in RAM until a full collection.
+    """
+    return together([refusal])
+
+
 def together(refusals: "list[Refusal]") -> Refusal:
     """The refusal of a task, from those of its model and its fallbacks."""
     refusal = Refusal(

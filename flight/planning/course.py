@@ -13,6 +13,7 @@ from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
     Change = tuple[int, int, int]  # a time, the rate that one user adds from then on, and its jump
@@ -51,8 +52,12 @@ class Course:
         done, rate, time = 0, 0, changes[0][0] if changes else 0
         while done < len(changes):  # A leaf at a time.
             path, old, following = course._find(time)
-            new, at, before = array("q"), 0, 0
+            at = _place_in(old, time) if not rate else 0  # Points that the user does not touch are copied whole.
+            new, before = old[:at], old[at - _WORDS + 1] if at else 0
             while at < len(old) or (done < len(changes) and (following is None or changes[done][0] < following)):
+                if done == len(changes) and not rate:
+                    new.extend(old[at:])
+                    break
                 mine = done < len(changes) and (at == len(old) or changes[done][0] <= old[at])
                 time, jump, users = changes[done][0] if mine else old[at], 0, 0
                 if at < len(old) and old[at] == time:
@@ -63,7 +68,7 @@ class Course:
                     done += 1
                 if users:
                     new.extend(array("q", (time, before + rate, jump, users)))
-            course._replace(path, new)
+            course._replace(path, new, following is None)
             time = following or 0
         return course
 
@@ -73,9 +78,7 @@ class Course:
         course.readings = {each: value for each, value in self.readings.items() if each > time}
         course.readings[time] = amount
         path, old, _ = self._find(time)
-        at = 0
-        while at < len(old) and old[at] <= time:
-            at += _WORDS
+        at = _place_in(old, time + 1)
         new = array("q", (time, old[at - _WORDS + 1] if at else 0, 0, _FOR_EVER))
         new.extend(old[at:])
         course._replace([(children[place:], 0) for children, place in path], new)
@@ -100,10 +103,8 @@ class Course:
 
     def next_point(self, time: int) -> "int | None":
         _, points, following = self._find(time)
-        for at in range(0, len(points), _WORDS):
-            if points[at] > time:
-                return points[at]
-        return following
+        at = _place_in(points, time + 1)
+        return points[at] if at < len(points) else following
 
     def first_above(self, limit: int, after: "int | None" = None) -> "int | None":
         """The first moment of a point, later than `after`, at which more than `limit` is used."""
@@ -182,18 +183,20 @@ class Course:
         return pieces
 
     def _below(self, node: "Node") -> "list[Node]":
-        return list(node[7]) if isinstance(node[7], tuple) else self._points(node[7])
+        return list(node[7] if isinstance(node[7], tuple) else self._points(node[7]))
 
-    def _points(self, words: "array[int]") -> "list[Node]":
-        points: list[Node] = []
+    def _points(self, words: "array[int]") -> "Iterator[Node]":
+        """One at a time, since on a 32-bit board a leaf's worth of them takes 4 KB."""
         for at in range(0, len(words), _WORDS):
-            time, rate, jump = words[at], (words[at + 1] + self.drift) * self.tick_us, words[at + 2] * self.unit
-            wipe = 0
+            time, rate, jump = words[at], (words[at + 1] + self.drift) * self.tick_us, words[at + 2]
+            jump = jump * self.unit if jump else 0  # A plain 0 takes no RAM, but one that comes of a long int does.
             if time in self.readings:
-                jump, wipe = jump + self.readings[time], _WIPE
-            low, high = (jump, 0) if jump < 0 else (0, jump)
-            points.append((time, time, rate, jump - wipe, low - wipe, jump - wipe, high, None))
-        return points
+                jump += self.readings[time]
+                yield time, time, rate, jump - _WIPE, min(jump, 0) - _WIPE, jump - _WIPE, max(jump, 0), None
+            elif jump < 0:
+                yield time, time, rate, jump, jump, jump, 0, None
+            else:
+                yield time, time, rate, jump, 0, jump, jump, None
 
     def _find(self, time: int) -> "tuple[list[tuple[tuple[Node, ...], int]], array[int], int | None]":
         """The way down to the leaf where a time belongs, that leaf's points, and the first time of the next leaf."""
@@ -209,10 +212,14 @@ class Course:
             below = below[place][7]
         return path, below, following
 
-    def _replace(self, path: "list[tuple[tuple[Node, ...], int]]", words: "array[int]") -> None:
-        """Put new points in the leaf at the end of a path, and make new nodes from there up."""
-        leaves = _split(len(words) // _WORDS, _MOST_POINTS)
-        parts = [words[_WORDS * begin : _WORDS * end] for begin, end in leaves]
+    def _replace(self, path: "list[tuple[tuple[Node, ...], int]]", words: "array[int]", last: bool = False) -> None:
+        """Put new points in the leaf at the end of a path, and make new nodes from there up.
+
+        A plan mostly grows at its end, so the `last` leaf splits into full ones and a rest. That halves the nodes.
+        """
+        count = len(words) // _WORDS
+        full = [(begin, begin + _MOST_POINTS) for begin in range(0, count, _MOST_POINTS)]
+        parts = [words[_WORDS * begin : _WORDS * end] for begin, end in (full if last else _split(count, _MOST_POINTS))]
         nodes = tuple([_sum_up(self._points(part), part) for part in parts])
         while path or len(nodes) > 1:
             if path:
@@ -220,7 +227,7 @@ class Course:
                 nodes = children[:place] + nodes + children[place + 1 :]
             if path or len(nodes) > 1:
                 groups = [nodes[begin:end] for begin, end in _split(len(nodes), _MOST_CHILDREN)]
-                nodes = tuple([_sum_up(group, group) for group in groups])
+                nodes = tuple([_sum_up(iter(group), group) for group in groups])
         self.root = nodes[0] if nodes else None
 
 
@@ -229,9 +236,21 @@ def _leaving(node: "Node", used: int) -> int:
     return node[3] + max(used, -node[4])
 
 
-def _sum_up(nodes: "Any", below: object) -> "Node":
-    first, last, rate, total, low, high, most, _ = nodes[0]
-    for start, end, after, change, least, greatest, peak, _ in nodes[1:]:
+def _place_in(words: "array[int]", time: int) -> int:
+    """Where in a leaf the first point at or after a time begins."""
+    low, high = 0, len(words) // _WORDS
+    while low < high:
+        middle = (low + high) >> 1
+        if words[_WORDS * middle] < time:
+            low = middle + 1
+        else:
+            high = middle
+    return _WORDS * low
+
+
+def _sum_up(nodes: "Iterator[Node]", below: object) -> "Node":
+    first, last, rate, total, low, high, most, _ = next(nodes)
+    for start, end, after, change, least, greatest, peak, _ in nodes:
         total += rate * (start - last)
         if total < low:
             low = total

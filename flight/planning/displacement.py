@@ -1,6 +1,7 @@
 """Finds room for a task, at the cost of lower ones where there is no other way."""
 
 from flight import reasons
+from flight.planning.attempt import bare
 from flight.planning.grant import Grant
 from flight.planning.placer import Placer
 from flight.planning.reseating import reseat
@@ -27,20 +28,20 @@ def make_room(placer: Placer, trial: Trial, task: Task, now: int) -> "Job[Grant]
     except Refusal as caught:
         if not any(attempt.reason in _CROWDED_OUT for attempt in caught.attempts):
             raise
-        refusal = caught
+        refusal = bare(caught)
     lower, mixed = yield from _movable(trial, task)
     for movable in ([lower] if lower else []) + ([lower + mixed] if mixed else []):
         try:
             grant, victims = yield from _cheapest(placer, trial, task, now, movable)
         except Refusal as caught:
-            refusal = caught  # It names what cannot move.
+            refusal = bare(caught)  # It names what cannot move.
             continue
         yield
         change = trial.trial()
         if (yield from _displace(placer, change, grant, victims, task, now)):
             yield from _keep(change, trial)
             return trial.grants[task.id]
-    raise refusal
+    raise bare(refusal)
 
 
 def _movable(trial: Trial, task: Task) -> "Job[tuple[list[Grant], list[Grant]]]":

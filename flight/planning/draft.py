@@ -21,11 +21,12 @@ class Draft:
         self.margin = 0
         self.lengths: list[int] | None = None
         self._values = blank.values()
+        self._token = object()  # It stands for the draft in the solver, which would keep the draft itself in RAM.
 
     def load(self, solver: ClockSolver) -> None:
         """Call this after every pause, in which others may have used the solver."""
-        if solver.user != (self, self.margin):
+        if solver.user != (self._token, self.margin):
             solver.use(self.blank.model, self._values)
             if self.margin:
                 solver.add_margin(self.margin, self.pinned)
-            solver.user = (self, self.margin)
+            solver.user = (self._token, self.margin)

@@ -46,10 +46,13 @@ class GrantTable:
         self._dead_times: DeadTimes | None = None
 
     def add(self, grant: Grant) -> None:
+        """The levels come first, here and in `remove`: if memory runs out, it does so there, with nothing changed."""
         tasks = grant.tasks
         for task in tasks:
             if task.id in self.grants:
                 raise Refusal(reasons.REPEATED_TASK, "a task with the id %s is already granted" % task.id)
+        if self.levels:
+            self.levels.add(grant)
         for task in tasks:
             self.grants[task.id] = grant
             if task.one_of is not None:
@@ -57,12 +60,12 @@ class GrantTable:
         self.restore_holds(grant)
         for items, item in self._entries(grant):
             items.insert(place_of(items, item), item)
-        if self.levels:
-            self.levels.add(grant)
 
     def remove(self, grant: Grant) -> None:
         if self.grants.get(grant.task.id) is not grant:
             raise Refusal(reasons.UNKNOWN_NAME, "the table does not have this grant of task %s" % grant.task.id)
+        if self.levels:
+            self.levels.remove(grant)
         for task in grant.tasks:
             del self.grants[task.id]
             if task.one_of is not None and self._requests.get(task.one_of) == task.id:
@@ -71,8 +74,6 @@ class GrantTable:
         self._dead_times = None
         for items, item in self._entries(grant):
             del items[place_of(items, item)]
-        if self.levels:
-            self.levels.remove(grant)
 
     def replace(self, old: Grant, new: Grant) -> None:
         dead_times = self._dead_times

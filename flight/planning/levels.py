@@ -57,7 +57,7 @@ class Levels:
         return copy
 
     def add(self, grant: Grant) -> None:
-        changes, self.courses = self.try_with(self.courses, grant)
+        changes, courses = self.try_with(self.courses, grant)
         self._tried = None
         if any(
             min(change[1:]) < 0
@@ -66,15 +66,18 @@ class Levels:
             if self.each[number].name != PEAK
         ):
             self._forget_dead_starts()
-        takes = tuple([_taken(course, own) for course, own in zip(self.courses, changes)])
+        takes = tuple([_taken(course, own) for course, own in zip(courses, changes)])
         user = (min(grant.times), max(grant.times), grant.task.id, takes)
         self.users.insert(place_of(self.users, user), user)
+        self.courses = courses
 
     def remove(self, grant: Grant) -> None:
         """What it used before `origin` stays used."""
         self._forget_dead_starts()
-        self.courses = self.without(self.courses, grant)
+        self._tried = None
+        courses = self.without(self.courses, grant)
         del self.users[place_of(self.users, (min(grant.times), max(grant.times), grant.task.id))]
+        self.courses = courses
 
     def dead_starts(self, tight: "set[int]") -> "DeadTimes":
         """Where sequences are known not to fit, because of these levels too. It lasts until one of them gains room."""
@@ -93,6 +96,7 @@ class Levels:
     def try_with(self, courses: "Courses", grant: Grant) -> "tuple[list[list[Change]], Courses]":
         """A grant's changes, and the courses with them. The last answer is kept, since `add` asks for it again."""
         if not (self._tried and self._tried[0] is courses and self._tried[1] is grant):
+            self._tried = None  # so that two answers are never in RAM at once
             changes = self.changes(grant)
             after = tuple([course.plus(own) if own else course for course, own in zip(courses, changes)])
             self._tried = courses, grant, changes, after

@@ -3,7 +3,7 @@
 from flight import reasons
 from flight.mission import Mission
 from flight.model import Model
-from flight.planning.attempt import Attempt, together
+from flight.planning.attempt import Attempt, bare, together
 from flight.planning.clock_solver import ClockSolver
 from flight.planning.draft import Draft
 from flight.planning.gaps import Gaps
@@ -61,7 +61,7 @@ class Placer:
             except Refusal as refusal:
                 if not refusal.attempts:  # Out of range, or capped: a fallback would be a guess.
                     raise
-                refusals.append(refusal)
+                refusals.append(bare(refusal))
             yield
         raise together(refusals)
 
@@ -87,12 +87,12 @@ class Placer:
             table.lift_holds(draft.replaces)
         try:
             grant = yield from self._fit_in_order(table, draft)
-        except Refusal as refusal:
-            grant, refused = None, refusal
+        except Refusal:
+            if draft.replaces:
+                table.restore_holds(draft.replaces)
+            raise
         if draft.replaces:
             table.restore_holds(draft.replaces)
-        if grant is None:
-            raise refused
         if len(grant.tasks) > 1:
             from flight.planning.links import require_turns
 
@@ -127,7 +127,7 @@ class Placer:
         except Refusal as refusal:
             if not (blank.model.repeat and refusal.attempts):
                 raise
-            alone = refusal
+            alone = bare(refusal)
         if blank.model.repeat:
             from flight.planning.joining import longer_runs
 
@@ -145,7 +145,7 @@ class Placer:
                 except Refusal:
                     pass
         if best is None:
-            raise alone
+            raise bare(alone)
         return best
 
     def _widen_margin(self, table: GrantTable, draft: Draft, grant: Grant) -> "Job[Grant]":

@@ -49,29 +49,28 @@ def validate(task: Task, chain: "list[Model]") -> None:
     for link in (task.one_of, task.after):
         if link is not None:
             require_name(link, "a task's link")
-    if not task.pins:
+    pins, values = task.pins, task.values  # On board, each reading decodes them.
+    if not pins:
         raise Refusal(reasons.NO_PIN, "the task pins no instruction")
-    for name, (earliest, latest) in task.pins.items():
+    for name, (earliest, latest) in pins.items():
         chain[0].index(name)
         require_integer(earliest, -MOST_TIME, MOST_TIME, "a pin's time")
         require_integer(latest, -MOST_TIME, MOST_TIME, "a pin's time")
         if earliest > latest:
             raise Refusal(reasons.MIN_ABOVE_MAX, "the window of %s ends before it begins" % name)
-    unused = set(task.values)
+    unused = set(values)
     for model in chain:
         for name, kind in model.parameters.items():
-            if name not in task.values:
+            if name not in values:
                 raise Refusal(reasons.MISSING_PARAMETER, "model %s needs a value for %s" % (model.name, name))
             if kind != "time":
-                require_value(kind, task.values[name], name, reasons.OUT_OF_RANGE)
-            if name in model.names and task.values[name] not in model.names[name].values():
-                raise Refusal(
-                    reasons.BAD_VALUE, "%s is %d, which is none of its named values" % (name, task.values[name])
-                )
+                require_value(kind, values[name], name, reasons.OUT_OF_RANGE)
+            if name in model.names and values[name] not in model.names[name].values():
+                raise Refusal(reasons.BAD_VALUE, "%s is %d, which is none of its named values" % (name, values[name]))
             unused.discard(name)
         if any(step.adds for step in model.instructions):
             from flight.power import require_amounts
 
-            require_amounts(model, task.values)
+            require_amounts(model, values)
     if unused:
         raise Refusal(reasons.UNKNOWN_NAME, "model %s has no parameter %s" % (task.model, min(unused)))

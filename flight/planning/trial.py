@@ -2,6 +2,7 @@
 
 from flight.planning.grant import Grant
 from flight.planning.grant_table import GrantTable
+from flight.planning.holds import Holds
 from flight.planning.task import Task
 
 
@@ -71,6 +72,11 @@ class Trial(GrantTable):
             self._live.add(grant)
         if isinstance(self._live, Trial):
             self._live.dropped += self.dropped
+
+    def shrink(self) -> None:
+        """Free the RAM of its own levels and holds. Afterwards it only tells its grants, and what has changed."""
+        self.levels = self._courses = None
+        self.holds = self.blocks = Holds()
 
     def _fits(self, grant: Grant) -> bool:
         live = self._live

@@ -54,6 +54,7 @@ class Admission:
             yield from recorder.make_room(len(record) + 64)
             stands = change.stands(ledger) if is_large(trial) else trial.stands()
             if stands and not self._upkeep.is_busy():
+                trial.shrink()
                 self._commit(change, record, key)
                 if is_large(trial):
                     ledger.pushing.add(task.id, reasons.DISPLACED)

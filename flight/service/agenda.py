@@ -18,7 +18,7 @@ class Agenda:
 
     def put(self, id: str, time: int, start: int, started: bool) -> None:
         self.remove(id)
-        entry = self.entries[id] = (time, start, id)
+        entry = self.entries[id] = (start if time == start else time, start, id)  # One long int can serve for both.
         queue = self._started if started else self._waiting
         queue.insert(place_of(queue, entry), entry)
 
@@ -31,8 +31,10 @@ class Agenda:
                     del queue[place]
 
     def soonest(self) -> "int | None":
-        heads = self._started[:1] + self._waiting[:1]
-        return min(heads)[0] if heads else None
+        started, waiting = self._started, self._waiting
+        if started and waiting:
+            return min(started[0][0], waiting[0][0])
+        return (started or waiting)[0][0] if started or waiting else None
 
     def first(self, now: int, tolerance: int) -> "Entry | None":
         heads = self._started[:1] + self._waiting[:1]

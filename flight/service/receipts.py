@@ -3,6 +3,10 @@
 from flight.crc import crc32
 from flight.link.packets import COUNTS
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 KEY = 8  # bytes that tell a telecommand: its sequence word, its source, and a CRC-32 of it all
 ROW = KEY + 1  # A receipt is a key and a reason.
 MOST = 32 * ROW
@@ -23,17 +27,17 @@ class Receipts:
         self.rows = (self.rows + rows)[-MOST:]
 
     def result_of(self, key: bytes) -> "int | None":
-        for row in self._each():
-            if row[:KEY] == key:
-                return row[KEY]
+        for at in range(0, len(self.rows), ROW):
+            if self.rows.startswith(key, at):
+                return self.rows[at + KEY]
         return None
 
     def expire(self, key: bytes) -> bool:
         """Forget those whose source has since moved a quarter of the way round its counts. Tells if there were any."""
-        before = len(self.rows)
-        kept = [row for row in self._each() if row[2:4] != key[2:4] or not 0 < _lead(key, row) // (COUNTS // 4) < 3]
-        self.rows = b"".join(kept)
-        return len(self.rows) < before
+        if not any(_expires(row, key) for row in self._each()):
+            return False
+        self.rows = b"".join([row for row in self._each() if not _expires(row, key)])
+        return True
 
     def last_count(self, key: bytes) -> int:
         """The furthest count of this key's source. A cancel may be carried out before what came ahead of it."""
@@ -43,8 +47,12 @@ class Receipts:
                 last = row
         return int.from_bytes(last[:2], "big") % COUNTS
 
-    def _each(self) -> "list[bytes]":
-        return [self.rows[at : at + ROW] for at in range(0, len(self.rows), ROW)]
+    def _each(self) -> "Iterator[bytes]":
+        return (self.rows[at : at + ROW] for at in range(0, len(self.rows), ROW))
+
+
+def _expires(row: bytes, key: bytes) -> bool:
+    return row[2] == key[2] and row[3] == key[3] and 0 < _lead(key, row) // (COUNTS // 4) < 3
 
 
 def _lead(key: bytes, other: bytes) -> int:

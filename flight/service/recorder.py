@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _RETRY_US = 1000000  # between tries at a record that could not be written
 _ERASE_CALM_US = 1000000  # the least time to the next command in which a block is erased
-_SLICE = 2048  # bytes that one slice of a compaction copies
+_LEAST_SLICE, _MOST_SLICE = 256, 2048  # bytes that one slice of a compaction copies
 _MOST_UNSAVED = 64  # tasks that one record catches up on after a failure. More need a compaction.
 
 
@@ -142,10 +142,11 @@ class Recorder:
         """Copy some tasks. Those that change meanwhile are copied again, and the rest of the state goes last."""
         ledger = self._ledger
         parts, size = [], 0
-        for _ in range(_SLICE // 64):
+        most = min(max(8 * len(ledger.grants), _LEAST_SLICE), _MOST_SLICE)  # A small table has a small heap around it.
+        for _ in range(most // 64):
             if not self._todo and ledger.uncopied:
                 self._todo, ledger.uncopied = list(ledger.uncopied), set()
-            if self._todo and size < _SLICE:
+            if self._todo and size < most:
                 parts.append(entries.task(ledger, self._todo.pop(), True))
                 size += len(parts[-1])
         last = not self._todo and not ledger.uncopied

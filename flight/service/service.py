@@ -1,6 +1,7 @@
 """Ties the parts together, and shares out each step among them."""
 
 from flight import reasons
+from flight.heap import collect_early
 from flight.journal.log import Journal
 from flight.limits import MAX_STEPS
 from flight.link import messages
@@ -53,6 +54,7 @@ class Service:
         require_integer(storage.size, 1024, 1 << 29, "the size of a bank")
         if engine not in (None, "native", "python"):
             raise Refusal(reasons.BAD_VALUE, "the engine is %r, not 'native' or 'python'" % engine)
+        collect_early()
         self._doubted_at = LONG_AGO
         time = self._time = Timekeeper(clock)
         try:

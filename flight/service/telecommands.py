@@ -7,6 +7,7 @@ from flight.link.fields import pack, unpack
 from flight.link.messages import QUEUED
 from flight.link.packets import TELECOMMAND, fault
 from flight.link.tasks import read_task
+from flight.planning.attempt import bare
 from flight.refusal import Refusal
 from flight.service import answers, entries, receipts
 from flight.service.admission import Admission
@@ -142,7 +143,7 @@ class Telecommands:
                 answer = [(messages.UNRECORDED, pack(messages.UNRECORDED_LAYOUT, int.from_bytes(packet[:4], "big")))]
             return answer, b""
         except Refusal as caught:
-            refusal = caught
+            refusal = bare(caught)
         except MemoryError:
             refusal = Refusal(reasons.NO_ROOM, "out of memory")
         if subtype not in _READ_ONLY:
