@@ -1,12 +1,12 @@
-"""`make budget`: prints the two tables of docs/deployment.md, and fails if a figure is over its budget."""
+"""`make budget`: prints the two tables of docs/targets.md, and fails if a figure is over its budget."""
 
 import sys
-from collections import namedtuple
 from itertools import count, product
 
 from flight.limits import MAX_STEPS
 from ground_sim.compiling.image import dump_image
 from tests import worst_models
+from tests.targets.figure import KB, Figure, is_over
 from tests.targets.machines import (
     PROGRAMS,
     TargetError,
@@ -16,18 +16,12 @@ from tests.targets.machines import (
     run_on_board,
     run_on_host_micropython,
 )
+from tests.targets.service_figures import service_figures
 from tests.targets.sized_models import SIZE, sized_mission
 from tests.targets.stack import deepest_chain
 from tests.targets.vectors import case_images, case_models, vector_file
 
-KB = 1024
 CLIMBS = {256: 3000, 2016: 1000}  # edges, and rounds of hill-climbing
-
-Figure = namedtuple("Figure", "name value unit most least enforced", defaults=(None, None, True))
-
-
-def is_over(figure):
-    return (figure.most is not None and figure.value > figure.most) or figure.value < (figure.least or 0)
 
 
 def numbers(text):
@@ -58,14 +52,14 @@ def c_figures():
 
 
 def least_heap(*, native, frozen):
-    """The KB from which every heap up to 64 KB works. Below it, fragmentation makes success erratic."""
+    """The KB from which every heap up to 80 KB works. Below it, fragmentation makes success erratic."""
     files = {"imaging.img": case_images()["imaging"]}
     answer = f"{'native' if native else 'python'} 0 117000\n"
-    for size in count(64, -1):
+    for size in count(80, -1):
         try:
             printed = run_on_board(PROGRAMS / "first_solve.py", size * KB, native=native, frozen=frozen, files=files)
         except TargetError as error:
-            if "MemoryError" in str(error) and size < 64:
+            if "MemoryError" in str(error) and size < 80:
                 return size + 1
             raise
         if printed != answer:
@@ -111,7 +105,7 @@ def print_table(*rows):
 
 
 def main():
-    figures = [*c_figures(), *micropython_figures()]
+    figures = [*c_figures(), *micropython_figures(), *service_figures()]
     print_table(("Figure, on the emulated Cortex-M3", "Measured", "Budget"), *map(budget_row, figures))
     worst = {(call, size): worst_case(call, size) for call, size in product(worst_models.CALLS, CLIMBS)}
     print_table(

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -102,3 +103,12 @@ def run_firmware(source, *, powerpc=False, files=None):
         compiler = [f"{triple}-gcc", "-std=c99", "-Os", "-Wall", "-Werror", "-I", bundle, "-I", BOARD, "-o", program]
         run([*compiler, *options, bundle / source, bundle / "libfwdag.a"])
         return run(["qemu-ppc", program] if powerpc else cortex_m3(program), files).decode()
+
+
+PYTHONS = {
+    "cpython": run_on_linux,
+    "cpython-arm": partial(run_on_linux, arm=True),
+    "micropython": run_on_host_micropython,
+    "cortex-m3": run_on_board,
+    "cortex-m3-frozen": partial(run_on_board, frozen=True),
+}

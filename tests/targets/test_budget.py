@@ -5,7 +5,7 @@ import pytest
 from flight import Solver
 from flight.limits import LIMIT
 from tests import worst_models
-from tests.targets.budget import Figure, is_over
+from tests.targets.figure import Figure, is_over
 from tests.targets.machines import run, run_on_board
 from tests.targets.sized_models import sized_mission
 from tests.targets.stack import deepest_chain

@@ -1,22 +1,14 @@
 """Every target gives the bytes that the installed package gives. Those are computed here, never stored."""
 
 import sys
-from functools import cache, partial
+from functools import cache
 
 import pytest
 
 from flight import reasons
 from tests import oracle
-from tests.targets.machines import PROGRAMS, run, run_firmware, run_on_board, run_on_host_micropython, run_on_linux
+from tests.targets.machines import PROGRAMS, PYTHONS, run, run_firmware
 from tests.targets.vectors import all_vectors, case_images, vector_file
-
-PYTHONS = {
-    "cpython": run_on_linux,
-    "cpython-arm": partial(run_on_linux, arm=True),
-    "micropython": run_on_host_micropython,
-    "cortex-m3": run_on_board,
-    "cortex-m3-frozen": partial(run_on_board, frozen=True),
-}
 
 
 @cache

@@ -8,6 +8,7 @@
 #include "shared/runtime/gchelper.h"
 
 #define STACK_BYTES (16 * 1024)
+#define FLASH_BYTES (32 * 1024)
 
 void mp_hal_stdout_tx_strn_cooked(const char *text, size_t size)
 {
@@ -33,9 +34,18 @@ static mp_obj_t instructions(void)
 }
 static MP_DEFINE_CONST_FUN_OBJ_0(instructions_obj, instructions);
 
+/* Memory that stands in for flash. Like real flash it lies outside the heap, so no collection reads it. */
+static mp_obj_t flash(void)
+{
+    static uint8_t bytes[FLASH_BYTES];
+    return mp_obj_new_bytearray_by_ref(sizeof bytes, bytes);
+}
+static MP_DEFINE_CONST_FUN_OBJ_0(flash_obj, flash);
+
 static const mp_rom_map_elem_t board_table[] = {
     {MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR_board)},
     {MP_ROM_QSTR(MP_QSTR_instructions), MP_ROM_PTR(&instructions_obj)},
+    {MP_ROM_QSTR(MP_QSTR_flash), MP_ROM_PTR(&flash_obj)},
 };
 static MP_DEFINE_CONST_DICT(board_globals, board_table);
 const mp_obj_module_t board_module = {{&mp_type_module}, (mp_obj_dict_t *)&board_globals};
