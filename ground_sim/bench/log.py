@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from flight import reasons
 from flight.link.packets import COUNTS, Deframer
 from ground_sim.bench.judging.evidence import Moment, Outcome, Placing, Request, Story, Version
+from ground_sim.bench.judging.passage import CUT_SHORT
 from ground_sim.bench.session import Session
 from ground_sim.bench.simulation import Simulation
 from ground_sim.bench.telemetry import FINAL, MAX_TELEMETRY, Telemetry, decode
@@ -170,7 +171,7 @@ class Log:
             story.stopped, story.cause = Moment(time, self.skew), CAUSES.get(packet.reason, str(packet.reason))
             asked = packet.kind == "task" and packet.reason != reasons.DISPLACED
             story.heard_late = asked or id not in self._heard_since_loss
-        if packet.reason == reasons.UNCERTAIN:
+        if packet.reason == reasons.UNCERTAIN and packet.state in CUT_SHORT:  # Its whole run has that note till then.
             story.uncertain.add(packet.note)
         self._heard_since_loss.add(id)
         if packet.state in FINAL:

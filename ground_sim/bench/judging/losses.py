@@ -55,7 +55,8 @@ class Loss:
 
     def _pins(self, graph: Graph, skew: int) -> Iterator[Limit]:
         """A pin that was kept before a step of the clock is history."""
-        kept = {key_of(each) for each in self._passage.sent if each.skew != skew} if self._passage else set()
+        sent, stopped = self._passage.sent if self._passage else [], self._story.stopped
+        kept = {key_of(each) for each in sent if each.skew != skew and stopped and each.time <= stopped.time}
         for key, earliest, latest in graph.pins:
             if key not in kept:
                 yield Limit(key, earliest, latest, f"the {'pin' if earliest == latest else 'window'} of {key[1]}")

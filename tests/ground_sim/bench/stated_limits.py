@@ -19,6 +19,8 @@ def stated_limit(violation, evidence):
         return "a level passed its limit between two readings"
     if violation.kind in _AFTER_AN_UNRECORDED_ABORT and any(_forgotten(story, evidence) for story in run):
         return "a reset came while the storage took no write at all, and the journal had nothing of an abort"
+    if violation.kind == "repeated" and any(_unrecorded(each, evidence) for each in _sent_twice(run, evidence)):
+        return "a shutdown went out that could not be recorded, and a reset came before the next record"
     if violation.kind in _OF_TIME and any(_under_way(run, *span) for span in _misled_boots(evidence)):
         return "the clock was stepped or glitched at a reset, which looks like downtime"
     return ""
@@ -26,6 +28,23 @@ def stated_limit(violation, evidence):
 
 def _of_a_level(violation):
     return violation.kind in ("level", "limit", "unannounced")
+
+
+def _sent_twice(run, evidence):
+    """The commands of a run that went out again later."""
+    own = [each for each in evidence.sent if any(each.row.task == story.task.id for story in run)]
+    return [each for at, each in enumerate(own) if any(each.row[1:4] == other.row[1:4] for other in own[at + 1 :])]
+
+
+def _unrecorded(sent, evidence):
+    """Whether writes failed just before a command and after it, and then came a reset before a second had passed."""
+    delays = Delays(evidence)
+    after = delays.busy_until(sent.time)
+    return (
+        delays.happened(delays.busy_since(sent.time), sent.time + evidence.tick, "failed_write")
+        and delays.happened(sent.time, after, "failed_write", *BOOTS)
+        and delays.happened(sent.time, delays.busy_until(after + SECOND), *BOOTS)
+    )
 
 
 def _misled_boots(evidence):
