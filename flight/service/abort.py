@@ -9,12 +9,14 @@ if TYPE_CHECKING:
     from flight.planning import Grant
 
 NONE = 0xFFFF  # in place of an instruction's index
+MOST_LEEWAY = 1 << 60
 LONG_AGO = -(1 << 62)  # before every time, in ticks or in microseconds
 
 
 class Abort:
     """`culprit` is the instruction at which it began, and `before` has those that were done by then.
 
+    leeway   how much later than its time the culprit may have gone out, if it is uncertain
     tries    for each shutdown that has failed or is uncertain, how often it has gone out
     waits    for some shutdowns, the time of their next try. The journal does not keep it
     repeats  how many shutdowns were sent again
@@ -28,7 +30,7 @@ class Abort:
         self.before = before
         self.tries: dict[int, int] = {}
         self.waits: dict[int, int] = {}
-        self.repeats = self.complete = 0
+        self.repeats = self.complete = self.leeway = 0
         self.unsafe = False
 
     def schedule(self, grant: "Grant", done: int, now: int) -> "tuple[list[int], int]":
@@ -41,6 +43,8 @@ class Abort:
         left = shutdowns(grant.model, done)
         # For each instruction, the time from which its minima count by each of the two rules.
         direct = [time if has(done, index) else LONG_AGO for index, time in enumerate(times)]
+        if self.leeway and self.culprit != NONE:
+            direct[self.culprit] += self.leeway
         chained = [LONG_AGO] * len(times)
         leading: list[list[tuple[int, int]]] = [[] for _ in times]
         for source, target, least in _minima(grant, done | left):

@@ -7,7 +7,7 @@ from flight.link.fields import pack
 from flight.link.messages import QUEUED
 from flight.link.tasks import pack_row
 from flight.planning import Command
-from flight.service.abort import NONE
+from flight.service.abort import MOST_LEEWAY, NONE
 from flight.service.execution import Execution
 from flight.service.ledger import Ledger
 from flight.service.recorder import Recorder
@@ -94,12 +94,15 @@ class Dispatcher:
         shutdown = execution.is_shutdown(index)
         unsafe = tries >= _ATTEMPTS if shutdown else execution.leaves_on(index)
         member, within = execution.grant.origin(index)
+        # Levels count an uncertain command from when it was due, and minima from the boot.
+        leeway = time - execution.grant.times[index] if result == reasons.UNCERTAIN and not shutdown else 0
         if unsafe or not shutdown:
-            execution.mark_done(index, time)
+            execution.mark_done(index, time - max(leeway, 0))
         abort(ledger, execution, self._now(), result, index)
         if execution.abort is not None:
             index = execution.grant.place(member, within)  # The abort may have cut a run short.
             execution.abort.unsafe |= unsafe
+            execution.abort.leeway = min(max(execution.abort.leeway, leeway), MOST_LEEWAY)
             if shutdown and not unsafe:
                 pause = max(_RETRY_US // ledger.tick_us, 1) if result == reasons.COMMAND_FAILED else 0
                 execution.abort.tries[index], execution.abort.waits[index] = tries, time + pause

@@ -12,7 +12,7 @@ from flight.planning import Grant
 from flight.planning.placer import grant_of
 from flight.refusal import Refusal, require_integer
 from flight.service import receipts
-from flight.service.abort import LONG_AGO, NONE
+from flight.service.abort import LONG_AGO, MOST_LEEWAY, NONE
 from flight.service.execution import Execution
 from flight.service.ledger import Ledger
 
@@ -26,7 +26,7 @@ _RUN, _END_OF_ALTERNATIVE, _FORGET, _DOOM, _DOUBT = 7, 8, 9, 10, 11
 CONDITION = 12
 _PLAN_LAYOUT = "sn"  # after the bytes of the task or the run
 _PROGRESS_LAYOUT = "sHBHBHBy"
-_ABORT_LAYOUT, _TRIES_LAYOUT = "yB", "HB"  # They follow the progress of an abort.
+_ABORT_LAYOUT, _TRIES_LAYOUT = "yBq", "HB"  # They follow the progress of an abort.
 _DOOM_LAYOUT = "sB"
 _MOST_TIME = 3 << 61  # Room is left for a clock step.
 
@@ -185,7 +185,7 @@ def _progress(execution: Execution) -> bytes:
     fields = (execution.grant.task.id, execution.sending) + aborting + (mask(execution.done, count),)
     data = pack(_PROGRESS_LAYOUT, *fields)
     if abort:
-        data += pack(_ABORT_LAYOUT, mask(abort.before, count), abort.complete)
+        data += pack(_ABORT_LAYOUT, mask(abort.before, count), abort.complete, abort.leeway)
         data += pack_rows(_TRIES_LAYOUT, sorted(abort.tries.items()))
     return entry(_PROGRESS, data)
 
@@ -205,7 +205,8 @@ def _read_progress(ledger: Ledger, reader: Reader) -> None:
         abort = execution.begin_abort(reason, culprit)
         abort.repeats, abort.unsafe = repeats, bool(unsafe)
         if reader.left():
-            before, abort.complete = reader.take(_ABORT_LAYOUT)
+            before, abort.complete, abort.leeway = reader.take(_ABORT_LAYOUT)
+            require_integer(abort.leeway, 0, MOST_LEEWAY, "a leeway")
             abort.before &= int.from_bytes(before, "big")
             abort.tries = {index: count for index, count in reader.rows(_TRIES_LAYOUT)}
         elif tries:  # Version 1 counts those of the next switch-off.

@@ -6,6 +6,7 @@ from flight import Amount, Edge, Instruction, Mission, Model, Power, reasons
 from flight.link import messages
 from flight.planning import Condition, Task
 from ground_sim.compiling.image import dump_image
+from tests.flight.builders import switched
 from tests.flight.service.bench import LAMP, T0, Bench, lamp, refusal
 
 DONE = ("done", 0)
@@ -295,3 +296,16 @@ def test_a_store_that_overflows_while_the_loop_is_held_up_is_reported():
     bench.stall(12_000)
     bench.wait(5)
     assert [(each.name, each.amount) for each in bench.events("level_passed")] == [("memory", 2)]
+
+
+def test_an_uncertain_command_counts_in_the_levels_from_its_time_and_in_minima_from_the_boot():
+    edges = [Edge("x_on", "x_off", 3000)]
+    bench = Bench([Model("m", switched("x"), edges)], {"power": Power(battery_millijoules=100_000)})
+    bench.submit(Task("t", "m", {"x_on": (T0, T0)}))
+    bench.until(-1)
+    bench.rig.add_flash_fault("cut", 1, 0)
+    bench.rig.step(T0 * 1000, 0, "")
+    bench.reset(until=20_000)
+    bench.reset(until=21_000)
+    assert bench.end("t") == ("aborted", reasons.UNCERTAIN)
+    assert (bench.got()[-1], bench.levels()) == (("x_off", 23_000), {"battery": 77_000})
