@@ -25,7 +25,8 @@ from ground_sim.search.rivals import Rivals
 MakePlan = Callable[[list[SourceTask]], Plan]
 Progress = Callable[[Fraction, float], None]
 
-_MOST_ADMISSIONS = 600  # that the repair tries, in each of its two parts
+_ADMISSIONS = 120  # that each part of the repair may try in vain; several times that in a small day
+_SMALL = 50  # tasks
 _REPAIR_SHARE = 0.03  # of a time limit; five times that where the planner refuses some of what the search proposes
 _PRINTING = 0.1  # seconds that are left to the caller, and as many again for each thousand tasks
 
@@ -101,7 +102,7 @@ class _Search:
     def _plain(self) -> Plan:
         began = monotonic()
         plain = self._make_plan(self._tasks)
-        self._finishing = 2 * (monotonic() - began)
+        self._finishing = monotonic() - began
         return plain
 
     def _anneal(self, simplified: Simplified, annealing: Annealing, plain: Plan, progress: Progress) -> GrantTable:
@@ -118,6 +119,7 @@ class _Search:
         """When the annealing must end. If there is time, this goes through what comes after it, to learn how long."""
         repair = _REPAIR_SHARE * (deadline - self._began)
         began = monotonic()
+        self._finishing *= 0.2 + 3 * len(annealing.picks) / len(self._tasks)  # A guess, from the plain plan's time.
         if began + 3 * self._finishing > deadline or annealing.wait(0) or not annealing.picks:
             return self._last_moment() - repair
         table, missing = table_of(self._day, simplified.shapes, annealing.picks)
@@ -137,8 +139,8 @@ class _Search:
         began = monotonic()
         until = None if self._deadline is None else began + 0.6 * (self._last_moment() - began)
         repair = Repair(day, table, rivals, self._seed, lambda: self._has_time(until))
-        repair.fill(_MOST_ADMISSIONS)
-        repair.exchange(min(10 * len(day.tasks) ** 2, _MOST_ADMISSIONS))
+        repair.fill(_ADMISSIONS)
+        repair.exchange(_ADMISSIONS * min(len(day.tasks), 6) if len(day.tasks) <= _SMALL else _ADMISSIONS)
         restore(day, table, lambda: self._deadline is None or monotonic() < self._deadline)
         return table
 

@@ -23,6 +23,7 @@ LAST: int = lib.SEARCH_LAST
 LATER: int = lib.SEARCH_LATER
 SLEWED: int = lib.SEARCH_SLEWED
 READING: int = lib.SEARCH_READING
+OUTSET: int = lib.SEARCH_OUTSET
 
 
 class Hold(NamedTuple):

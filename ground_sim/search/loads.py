@@ -8,7 +8,7 @@ from flight.planning import Grant
 from flight.planning.course import Course
 from flight.planning.levels import Levels
 from flight.power import PEAK
-from ground_sim.search.core import ALWAYS, MAX_LEVEL, READING, Event
+from ground_sim.search.core import ALWAYS, MAX_LEVEL, OUTSET, READING, Event
 
 _AT_ONCE = 8  # tasks, each at its greatest rate, that the search has room for
 
@@ -30,7 +30,7 @@ class Loads:
 
     def __init__(self, levels: Levels, grants: list[Grant], start: int, end: int) -> None:
         self._levels = levels
-        self._start = start
+        self._end = end
         self._changes = {id(grant): self._changes_of(grant) for grant in grants}
         self._units = [self._unit(number, end - start + 1) for number in range(len(levels.each))]
         self.limits = [level.limit // unit for level, unit in zip(levels.each, self._units, strict=True)]
@@ -54,7 +54,7 @@ class Loads:
         events = []
         for number, (level, course) in enumerate(zip(self._levels.each, self._levels.courses, strict=True)):
             before, unit = 0, self._units[number]
-            for time, when, jump, rate in _within_limit(course, level.limit, self._start):
+            for time, when, jump, rate in _within_limit(course, level.limit, self._end):
                 events.append(Event(number, time, when, jump // unit, rate // unit - before))
                 before = rate // unit
         return events
@@ -68,7 +68,7 @@ class Loads:
         changes = [change for own in self._changes.values() for change in own[number]]
         rates = [abs(rate) * course.tick_us for _, rate, _ in changes]
         jumps = [abs(jump) * course.unit for _, _, jump in changes]
-        for _, _, jump, rate in _within_limit(course, level.limit, self._start):
+        for _, _, jump, rate in _within_limit(course, level.limit, self._end):
             rates.append(abs(rate))
             jumps.append(abs(jump))
         most = max(level.limit, 8 * (sum(rates) + sum(jumps)), _AT_ONCE * max(rates, default=0) * ticks)
@@ -83,14 +83,14 @@ def span_of(levels: Levels) -> list[int]:
     return [time for course in levels.courses if course.root for time in course.root[:2]]
 
 
-def _within_limit(course: Course, limit: int, start: int) -> Iterator[tuple[int, int, int, int]]:
+def _within_limit(course: Course, limit: int, end: int) -> Iterator[tuple[int, int, int, int]]:
     """Each time, kind, jump and new rate of a course that has been cut off at its limit.
 
     Where it is past the limit with no task at all, it then lies at the limit, and any task that uses more is refused.
     """
-    if course.root is None:
-        yield start, ALWAYS, 0, course.drift * course.tick_us
     time = course.root[0] if course.root else None
+    if course.drift:  # The idle draw counts from the first condition or command.
+        yield end if time is None else time, OUTSET, 0, course.drift * course.tick_us
     while time is not None:
         used, slope, following = course.at(2 * time + 1)[0], course.slope(time), course.next_point(time)
         over = used > limit

@@ -55,11 +55,22 @@ class _Pinner:
             tasks = self._tasks(grant, grip)
             if (pins := [task.pins for task in tasks]) not in tried:
                 tried.append(pins)
-                trial = self._table.trial()
-                if all(self._day.admit(trial, task) for task in tasks) and _has_as_good(trial, grant):
-                    trial.keep()
+                if self._gives(tasks, grant):
                     self._admitted += tasks
                     return True
+        return False
+
+    def _gives(self, tasks: list[Task], grant: Grant) -> bool:
+        """Admit the tasks, and undo that unless they make the grant. A trial of its own would copy the whole table."""
+        table = self._table
+        table.added.clear()
+        table.removed.clear()
+        if all(self._day.admit(table, task) for task in tasks) and _has_as_good(table, grant):
+            return True
+        for added in list(table.added.values()):
+            table.remove(added)
+        for removed in list(table.removed.values()):
+            table.add(removed)
         return False
 
     def salvage(self, grant: Grant) -> None:

@@ -29,18 +29,18 @@ class Repair:
         self._goes_on = goes_on
         self._admissions = 0
 
-    def fill(self, admissions: int) -> None:
-        """Offer the tasks that were left out a place, the most valuable first. Nothing gives way to them."""
-        sources, until = self._day.sources, self._admissions + admissions
-        for id in sorted(self._day.tasks, key=lambda id: (-sources[id].priority, -sources[id].value)):
+    def fill(self, patience: int) -> None:
+        """Offer the tasks that were left out a place, the most valuable first, until so many in a row find none."""
+        day, refused = self._day, 0
+        for id in sorted(day.tasks, key=lambda id: (-day.sources[id].priority, -day.sources[id].value)):
             if self._wanted(id) and self._rivals.has_shape(id):
-                if self._admissions >= until or not self._goes_on():
+                if refused >= patience or not self._goes_on():
                     return
-                self._admissions += 1
-                if self._day.tasks[id].after is None or self._table.forerunner(self._day.tasks[id]):
-                    self._day.admit(self._table, self._day.tasks[id])
+                if day.tasks[id].after is None or self._table.forerunner(day.tasks[id]):
+                    day.admit(self._table, day.tasks[id])
                 else:
                     self._try([], self._with_forerunners(id), varied=False)
+                refused = 0 if id in self._table.grants else refused + 1
 
     def exchange(self, admissions: int) -> None:
         """Take a few tasks out, and admit them and a few others in a new order, until that many admissions are done."""

@@ -173,6 +173,24 @@ void search_post(search *s)
     }
 }
 
+static void post_outset(search *s)
+{
+    const posting *const posted = &s->posting[s->outset];
+    if (is_chosen(s, posted->option)) {
+        const search_option *const all = s->p.option;
+        int64_t time = lesser(s->at[posted->option].time + s->p.event[s->outset].offset, s->p.horizon);
+        for (int64_t k = 0; (k < s->p.options) && ((all[k].open + s->least_begin) < time); k++) {
+            if (is_chosen(s, k) && (all[k].fixed == 0)) {
+                time = lesser(time, s->at[k].time + all[k].begin);
+            }
+            s->work++;
+        }
+        if (greater(time, 0) != posted->time) {
+            move_event(s, s->outset, greater(time, 0));
+        }
+    }
+}
+
 /* The time up to which levels are judged, or any such time from `enough` on. */
 static int64_t judged_until(search *s, int64_t enough)
 {
@@ -200,6 +218,9 @@ int64_t search_breach(search *s, int64_t level)
     int64_t node = 1;
     int64_t rate = 0;
     search_post(s);
+    if ((s->outset != NONE) && (s->p.event[s->outset].level == level)) {
+        post_outset(s);
+    }
     redraw(s, its);
     if (!passes(its->tree[1], 0, limit)) {
         return NONE;

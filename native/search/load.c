@@ -115,6 +115,7 @@ static void start_options(search *s)
         standing *const at = &s->at[option];
         at->time = NONE;
         at->offered = NONE;
+        s->least_begin = lesser(s->least_begin, o->begin);
         at->next_member = s->request[o->request].first_member;
         s->request[o->request].first_member = option;
         if (o->after_request != NONE) {
@@ -128,6 +129,9 @@ static void start_options(search *s)
         for (int64_t k = 0; k < o->events.count; k++) {
             s->posting[o->events.first + k].option = option;
             s->posting[o->events.first + k].time = NONE;
+            if (s->p.event[o->events.first + k].when == SEARCH_OUTSET) {
+                s->outset = o->events.first + k;
+            }
         }
         s->tier[o->tier].typical += o->value;
         s->tier[o->tier].options += (o->value > 0) ? 1 : 0;
@@ -186,6 +190,7 @@ int64_t search_load(int64_t *memory, int64_t words, const search_problem *proble
     }
     search *const s = carve(&a, 1, sizeof(search));
     s->p = *problem;
+    s->outset = NONE;
     s->random = (uint64_t)seed;
     s->mood.greedy = true;
     s->mood.burden = 16;

@@ -41,6 +41,7 @@
 #define SEARCH_LATER 3   /* The option is joined to the one before it. */
 #define SEARCH_SLEWED 4  /* As LATER, and it comes earlier by what the turns add to the join. */
 #define SEARCH_READING 5 /* Always, and `jump` replaces the level. */
+#define SEARCH_OUTSET 6  /* Always, and no later than an unfixed option begins. At most one event. */
 
 /* A device that an option holds between two offsets. Holds may touch. An option lists them by rising device.
  */

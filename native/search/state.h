@@ -169,9 +169,11 @@ typedef struct {
     posting *posting;
     course *course;
     int64_t stretches;
-    int64_t width;     /* of a stretch */
-    int64_t fastest;   /* rate */
-    int64_t fixed_end; /* of the last fixed option */
+    int64_t width;       /* of a stretch */
+    int64_t fastest;     /* rate */
+    int64_t outset;      /* the event of that kind, or NONE */
+    int64_t least_begin; /* of all options */
+    int64_t fixed_end;   /* of the last fixed option */
 
     candidate *heap;
     int64_t candidates;

@@ -127,6 +127,7 @@ static bool level_valid(const search_problem *p, int64_t level)
 
 bool search_problem_valid(const search_problem *p)
 {
+    int64_t outsets = 0;
     bool valid = (p->option != NULL) && (p->hold != NULL) && (p->event != NULL) && (p->turn != NULL) &&
                  (p->number != NULL) && (p->limit != NULL) && options_valid(p);
     for (int64_t k = 0; valid && (k < p->numbers); k++) {
@@ -137,8 +138,9 @@ bool search_problem_valid(const search_problem *p)
     }
     for (int64_t k = 0; valid && (k < p->events); k++) {
         const search_event *const event = &p->event[k];
+        outsets += one_if(event->when == SEARCH_OUTSET);
         valid = within(event->level, 0, p->levels - 1) && below(event->offset, SEARCH_MAX_TIME) &&
-                within(event->when, SEARCH_ALWAYS, SEARCH_READING);
+                within(event->when, SEARCH_ALWAYS, SEARCH_OUTSET) && (outsets <= 1);
     }
     for (int64_t k = 0; valid && (k < p->levels); k++) {
         valid = level_valid(p, k);

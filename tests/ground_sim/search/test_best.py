@@ -14,6 +14,7 @@ from ground_sim.search import annealing, best
 from ground_sim.search.core import Pick
 from tests.ground_sim.running import fwdag, model_text, saved
 from tests.ground_sim.search import exhaustive, large_days, small_days
+from tests.ground_sim.search.odd_days import odd_day
 from tests.ground_sim.search.small_days import utc
 
 SHOT = model_text(
@@ -34,13 +35,13 @@ BLACKOUT = model_text(
 def little_work(monkeypatch):
     monkeypatch.setattr(annealing, "_STEPS", 40_000)
     monkeypatch.setattr(annealing, "_CHILD_STEPS", 200)
-    monkeypatch.setattr(best, "_MOST_ADMISSIONS", 20)
+    monkeypatch.setattr(best, "_ADMISSIONS", 8)
 
 
 @pytest.fixture
 def no_repair(monkeypatch):
     """So that only the C search can find a better plan."""
-    monkeypatch.setattr(best, "_MOST_ADMISSIONS", 0)
+    monkeypatch.setattr(best, "_ADMISSIONS", 0)
 
 
 def shots(folder, *rows, mission=SHOT, instruction="on"):
@@ -182,6 +183,23 @@ def test_a_limit_that_breaks_with_no_task_still_leaves_the_rest_of_the_day(tmp_p
     )
     rows = f"kind,name,start,end,value\nlevel,battery,{utc(0)},,100J\nsun,,{utc(70)},{utc(300)},\n"
     assert ids(optimized(tmp_path, *files, "--conditions", saved(tmp_path / "sun.csv", rows))) == ["a", "b"]
+
+
+def test_with_no_conditions_the_idle_draw_counts_from_the_first_chosen_task(tmp_path, no_repair):
+    mission = '[power]\nidle = 1\nbattery = "100J"\n' + SHOT
+    files = shots(tmp_path, ("early", 0, 0, 5), ("a", 500, 500, 10), ("b", 510, 510, 10), mission=mission)
+    assert ids(optimized(tmp_path, *files)) == ["a", "b"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_on_odd_models_the_table_is_sound_and_no_worse_than_plain(seed, tmp_path):
+    files = odd_day(tmp_path, seed, 10)
+    tasks = LoadedMission(files[0]).read_tasks(files[1])
+    found, plain = (
+        [sum(task.value for task in tasks if task.id in ids(answer) and task.priority == rank) for rank in (1, 0)]
+        for answer in (optimized(tmp_path, *files), fwdag("plan", *files, "--json").json)
+    )
+    assert found >= plain
 
 
 @pytest.mark.parametrize("tick, apart", [("1us", 30 * 86400), ("1us", 900 * 86400), ("1s", 900 * 86400)])
