@@ -68,7 +68,7 @@ class Course:
                     done += 1
                 if users:
                     new.extend(array("q", (time, before + rate, jump, users)))
-            course._replace(path, new, following is None)
+            course._replace(path, new)
             time = following or 0
         return course
 
@@ -212,14 +212,10 @@ class Course:
             below = below[place][7]
         return path, below, following
 
-    def _replace(self, path: "list[tuple[tuple[Node, ...], int]]", words: "array[int]", last: bool = False) -> None:
-        """Put new points in the leaf at the end of a path, and make new nodes from there up.
-
-        A plan mostly grows at its end, so the `last` leaf splits into full ones and a rest. That halves the nodes.
-        """
-        count = len(words) // _WORDS
-        full = [(begin, begin + _MOST_POINTS) for begin in range(0, count, _MOST_POINTS)]
-        parts = [words[_WORDS * begin : _WORDS * end] for begin, end in (full if last else _split(count, _MOST_POINTS))]
+    def _replace(self, path: "list[tuple[tuple[Node, ...], int]]", words: "array[int]") -> None:
+        """Put new points in the leaf at the end of a path, and make new nodes from there up."""
+        leaves = _split(len(words) // _WORDS, _MOST_POINTS)
+        parts = [words[_WORDS * begin : _WORDS * end] for begin, end in leaves]
         nodes = tuple([_sum_up(self._points(part), part) for part in parts])
         while path or len(nodes) > 1:
             if path:

@@ -79,12 +79,14 @@ def _cheapest(
     best = yield from _try(placer, trial, cleared, task, now, [])
     found = [_ids(best[1])]
     todo: list[list[Grant]] = [[victim] for victim in best[1][:_MOST_TRIES]]
-    tried: list[list[str]] = []
+    tried: set[int] = set()  # Each set of spared grants is a mask, since lists of them would fill a small heap.
+    bits: dict[str, int] = {}
     while todo and len(tried) < _MOST_TRIES and _cost(best[1]) > [lowest]:
         spared = todo.pop(0)
-        if _ids(spared) in tried:
+        mask = sum([1 << bits.setdefault(each.task.id, len(bits)) for each in spared])
+        if mask in tried:
             continue
-        tried.append(_ids(spared))
+        tried.add(mask)
         try:
             grant, victims = yield from _try(placer, trial, cleared, task, now, spared)
         except Refusal:
@@ -103,7 +105,7 @@ def _try(
     yield
     table = cleared.trial()
     for count, grant in enumerate(spared, 1):
-        table.restore_holds(grant)
+        table.borrow_holds(grant, trial)
         if not count % _BETWEEN_PAUSES:
             yield
     grant = yield from placer.admit(table, task, now)

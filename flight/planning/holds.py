@@ -68,6 +68,14 @@ class Holds:
                 return True
         return False
 
+    def find(self, device: str, hold: "Hold") -> "Hold | None":
+        """The one that is equal to this."""
+        for lane in self.lanes(device):
+            place = place_of(lane.holds, hold)
+            if place < len(lane.holds) and lane.holds[place] == hold:
+                return lane.holds[place]
+        return None
+
     def before(self, device: str, hold: "Hold") -> "Hold | None":
         """The last hold that sorts before this one."""
         found = None

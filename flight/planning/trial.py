@@ -49,6 +49,12 @@ class Trial(GrantTable):
         if self.levels and not self.levels.drains(grant):
             self.levels.remove(grant)
 
+    def borrow_holds(self, grant: Grant, table: GrantTable) -> None:
+        """`restore_holds` with the very holds that another table has. Copies of their long ints would take RAM."""
+        for device in grant.devices():
+            hold = grant.hold(device) + (grant.task.id,)
+            self.holds.add(device, table.holds.find(device, hold) or hold)
+
     def joinable(self, grant: Grant, time: int, most: int) -> "list[Grant]":
         return [run for run in super().joinable(grant, time, most) if run.task.id not in self.cleared]
 
