@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from flight import Refusal
 from flight.planning import Planner
+from flight.planning.holds import BLOCK
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
 from ground_sim.compiling.loading import LoadedMission
@@ -36,17 +38,59 @@ def keep(
         raise BadInput(f"{cause}; {remedy}", file, _place(own[strangers[0]][:1]))
     forerunners = _forerunners(tasks, own)
     verdict = _judge(mission, [*(by_id[id] for id in own), *forerunners], rows, conditions, file)
-    runs = {id: run for run in verdict.runs for id in run}
-    for run in dict.fromkeys(runs.get(id, (id,)) for id in own):
-        model = own[next(id for id in run if id in own)][0].model
-        times = _times(mission, model, [own.get(id, []) for id in run])
-        try:
-            planner.keep([mission.flight_task(by_id[id]) for id in run], model, times)
-        except Refusal as refusal:
-            raise BadInput(f"task {run[0]} cannot be kept: {refusal.detail}", file) from None
+    _put_back(mission, planner, by_id, own, verdict, file)
     for task in admission_order(forerunners, planner.grants):
         with suppress(Refusal):  # One alternative of a request is enough.
             planner.admit(mission.flight_task(task))
+
+
+def _put_back(
+    mission: LoadedMission,
+    planner: Planner,
+    tasks: dict[str, SourceTask],
+    own: dict[str, list[Row]],
+    verdict: Verdict,
+    file: str | Path,
+) -> None:
+    """Where a run opens and closes with markers, no row shows it. Such tasks join if they cannot stand alone."""
+
+    def put(run: tuple[str, ...]) -> None:
+        model = own[next(id for id in run if id in own)][0].model
+        times = _times(mission, model, [own.get(id, []) for id in run])
+        planner.keep([mission.flight_task(tasks[id]) for id in run], model, times)
+
+    runs = {id: run for run in verdict.runs for id in run}
+    reserved = _reserve(planner, verdict, mission.clock.tick)
+    latest: dict[str, tuple[str, ...]] = {}  # for the first of some tasks that may be one run, the last that was kept
+    for run in dict.fromkeys(runs.get(id, (id,)) for id in own):
+        for device, hold in reserved.pop(run[0], ()):
+            planner.granted.blocks.remove(device, hold)
+        head = verdict.heads.get(run[0], run[0])
+        try:
+            try:
+                put(run)
+                latest[head] = run
+            except Refusal:
+                if head not in latest:
+                    raise
+                planner.granted.remove(planner.grants[latest[head][0]])
+                latest[head] += run
+                put(latest[head])
+        except Refusal as refusal:
+            raise BadInput(f"task {run[0]} cannot be kept: {refusal.detail}", file) from None
+    for device, hold in chain.from_iterable(reserved.values()):
+        planner.granted.blocks.remove(device, hold)
+
+
+def _reserve(planner: Planner, verdict: Verdict, tick: int) -> dict[str, list[tuple[str, tuple[int, int, str]]]]:
+    """Block the least that each task holds until its turn, so that no marker of another is given that time."""
+    reserved: dict[str, list[tuple[str, tuple[int, int, str]]]] = {}
+    for device, holds in verdict.holds.items():
+        for hold in (each for each in holds if each.start <= each.end):
+            block = hold.start // tick, hold.end // tick, BLOCK
+            planner.granted.blocks.add(device, block)
+            reserved.setdefault(hold.task, []).append((device, block))
+    return reserved
 
 
 def _forerunners(tasks: list[SourceTask], own: dict[str, list[Row]]) -> list[SourceTask]:

@@ -105,14 +105,15 @@ def outcome_text(plan: Plan, gain: Gain | None = None) -> str:
     lines += levels_lines(plan.verdict.levels, plan.mission.source.units)
     if runs := runs_of(plan.planner):
         joined = f"{sum(len(run.tasks) for run in runs):,} tasks join in {counted(len(runs), 'run')}"
-        lines.append(f"{joined}, which saves {saving_text(plan)}.")
+        saving = saving_text(plan)
+        lines.append(f"{joined}, which saves {saving}." if saving else f"{joined}.")
     return "\n".join(lines + requests_lines(plan, gain))
 
 
 def saving_text(plan: Plan) -> str:
-    """The energy that runs save."""
+    """The energy that runs save, or nothing if none is known to."""
     millijoules = 1000 * plan.mission.clock.joules(run_saving(plan.planner))
-    return amount_text(BATTERY, millijoules, plan.mission.source.units.get(BATTERY, ""))
+    return amount_text(BATTERY, millijoules, plan.mission.source.units.get(BATTERY, "")) if millijoules > 0 else ""
 
 
 def requests_lines(plan: Plan, gain: Gain | None) -> list[str]:

@@ -1,7 +1,9 @@
 """Measures how the cost of `fwdag plan` grows with the tasks, and fails past a target. `make bench-plan` runs this."""
 
+import gc
 import sys
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from time import process_time
 
@@ -10,12 +12,13 @@ from tests.ground_sim.running import fwdag
 
 MOST_GROWTH = 13  # for ten times the tasks
 MOST_SECONDS = {month: 10, starved_month: 10}
-TURNS = 3
+TURNS = 5  # of the smaller list, before and again after the larger
 
 
 def cost(day, folder):
     """Processor seconds from the files to the checked table, and the rows of that table."""
     words = day.saved(folder)
+    gc.collect()
     start = process_time()
     ran = fwdag("plan", *words, "-o", folder / "table.csv")
     seconds = process_time() - start
@@ -25,7 +28,7 @@ def cost(day, folder):
 
 
 def main(names):
-    """Python's start-up is left out, since it would hide growth. Each cost is the least of a few turns."""
+    """Python's start-up is left out, since it would hide growth. Both sizes are timed for about as long."""
     missed = []
     print("| Family | Tasks | Scheduled | Cost | A tenth of the tasks | Growth |\n|---|---|---|---|---|---|")
     with TemporaryDirectory() as folder:
@@ -33,9 +36,10 @@ def main(names):
         for family, count in FAMILIES.items():
             if names and family.__name__ not in names:
                 continue
-            days = family(count), family(10 * count)
-            turns = [[cost(day, Path(folder)) for day in days] for _ in range(TURNS)]
-            (small, _), (large, scheduled) = map(min, zip(*turns, strict=True))
+            tenths = [family(count)] * TURNS
+            turns = [cost(day, Path(folder)) for day in (*tenths, family(10 * count), *tenths)]
+            large, scheduled = turns.pop(TURNS)
+            small = fmean(seconds for seconds, _ in turns)
             name = family.__name__.replace("_", " ")
             cells = [name, f"{10 * count:,}", f"{scheduled:,}", f"{large:.2f} s", f"{small:.3f} s"]
             print("|", " | ".join(cells), f"| {large / small:.1f} |", flush=True)

@@ -80,6 +80,24 @@ def test_a_fallback_with_a_marker_is_kept(next_day, tmp_path):
     assert (tmp_path / "out.csv").read_text().startswith((tmp_path / "table.csv").read_text())
 
 
+def test_a_marker_that_prefers_to_be_late_leaves_the_next_kept_task_its_place(next_day):
+    steps = {"on": 'opcode = 1, device = "radio", watts = 1', "off": 'device = "radio", watts = 0'}
+    mission = model_text([("on", "off", 'min = "10s", max = "5min", prefer = "long"')], steps)
+    day1 = "id,priority,on\nfirst,0,2031-03-01T23:00Z\nsecond,1,2031-03-01T23:01Z"
+    ran = next_day(mission=mission, day1=day1)
+    assert (ran.status, starts(ran)) == (0, {"first": "23:00:00", "second": "23:01:00", "new": "00:00:00"})
+
+
+def test_a_run_that_opens_and_closes_with_markers_is_kept(next_day):
+    steps = {"warm": 'device = "radio", watts = 1', "on": "opcode = 1", "cool": 'device = "radio", watts = 0'}
+    mission = model_text([("warm", "on", "min = 20"), ("on", "cool", "min = 20")], steps)
+    mission += '[models.m.repeat]\ninstructions = ["on"]\nedges = [{ from = "on", to = "on", min = 5, max = 60 }]'
+    ran = next_day(
+        mission=mission, day1="id,on\na,2031-03-01T23:00:00Z\nb,2031-03-01T23:00:10Z\nc,2031-03-01T23:00:20Z"
+    )
+    assert (ran.status, [task["run"] for task in ran.json["tasks"]]) == (0, ["a", "a", "a", "new"])
+
+
 def test_a_forerunner_that_has_no_rows_stays_before_a_kept_task(next_day):
     day1 = "id,model,after_task,begin,on,on_latest\nwarm,wait,,2031-03-01T10:00Z,,\n"
     day1 += "old,beacon,warm,,2031-03-01T10:00Z,2031-03-01T11:00Z"

@@ -55,6 +55,12 @@ def test_a_task_that_would_starve_a_later_eclipse_is_told_when_and_by_how_much(t
     assert "down (2 Wh)" in ran.json["tasks"][-1]["reason"]
 
 
+def test_no_saving_is_claimed_for_a_run_whose_task_has_no_schedule_alone(tmp_path):
+    # b is past the end of the curve from rest, but not from a and c.
+    tasks = [image("a", "00:10:00", roll=20), image("c", "00:10:56", roll=20), image("b", "00:10:28", roll=35)]
+    assert plan(tmp_path, tasks=tasks).out.splitlines()[-1] == "3 tasks join in 1 run."
+
+
 def test_a_limit_that_breaks_with_no_task_is_a_warning(tmp_path):
     ran = plan(tmp_path, "--json", tasks=[], conditions=CONDITIONS + f"level,battery,{at('00:30:00')},,4.1Wh")
     (warning,) = ran.json["warnings"]
