@@ -1,5 +1,6 @@
 """Makes the changes of a trial in the ledger: a few at one stroke, and many in slices."""
 
+from flight import reasons
 from flight.planning import Grant
 from flight.service import entries
 from flight.service.ledger import Ledger, dropped_report
@@ -42,7 +43,8 @@ class Change:
         moved = [task.id for grant in self.removed for task in grant.tasks]
         for grant in self.added:
             ledger.put(grant)
-            ledger.tell_moved([task.id for task in grant.tasks if task.id in moved], reason)
+            ids = [task.id for task in grant.tasks if task.id in moved]
+            ledger.tell_moved(ids, reason if len(ids) == len(grant.tasks) else reasons.OK)  # A newcomer joins them.
         for loss, model in self.losses:
             ledger.drop(loss, model, quiet)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from flight.planning.gaps import Job
     from flight.planning.trial import Trial
 
-_SLICES = 4  # in one call of `work`
+_SLICES = 4  # in one call of `work`; half as many where levels make each longer
 _HURRY = 12  # slices before a late task's next command
 _MOST_SHOVED = 4  # rounds in which the next tasks move as well, to let one move that has little room
 _NOBODY = -32769  # below every priority
@@ -60,7 +60,7 @@ class Upkeep:
                 if id in ledger.grants and id not in ledger.agenda.entries:
                     ledger.unseat(ledger.grants[id], reason)
             self._spared = []
-        for _ in range(_SLICES):
+        for _ in range(_SLICES // 2 if ledger.gauge else _SLICES):
             if self.is_busy():
                 self._slice()
             elif ledger.gauge and (self._shedding or ledger.gauge.changed):

@@ -172,3 +172,7 @@ def test_a_run_whose_closing_is_overdue_without_its_cancelled_task_aborts():
     bench.cancel("b")
     assert [bench.end(id) for id in "ab"] == [DONE, CANCELLED]
     assert bench.got()[-1] == ("off", 8000)
+
+
+def test_a_newcomer_that_joins_a_run_displaces_nothing():
+    assert [(each.id, each.reason) for each in three(-30_000).events("replanned")] == [("a", 0), ("a", 0), ("b", 0)]
