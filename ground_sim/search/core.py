@@ -9,6 +9,7 @@ from ground_sim.search._core import ffi, lib
 
 NONE = -1
 
+MAX_COUNT: int = lib.SEARCH_MAX_COUNT
 MAX_HOLDS: int = lib.SEARCH_MAX_HOLDS
 MAX_WORTH: int = lib.SEARCH_MAX_WORTH
 MAX_SHORT: int = lib.SEARCH_MAX_SHORT

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from flight import Refusal
 from flight.planning.placer import grant_of
 from flight.repeat import CLOSING, REPEATED
+from ground_sim.errors import warn
 from ground_sim.search import core
 from ground_sim.search.core import NONE, Event, Hold, Option, Problem
 from ground_sim.search.day import Day
@@ -27,7 +28,7 @@ class Simplified(NamedTuple):
 
 
 def simplify(day: Day) -> Simplified | None:
-    """None where no task has a shape, or the day is longer than the search can count."""
+    """None where no task has a shape, or the day is larger than the search can count."""
     flight, levels = day.mission.flight, day.table.levels
     shapes = [
         shape
@@ -40,7 +41,8 @@ def simplify(day: Day) -> Simplified | None:
         return None
     times = [time for shape in shapes for time in _reach(shape)] + (span_of(levels) if levels else [])
     start, end = min(times), max(times)
-    if end - start >= core.MAX_HORIZON - 1:
+    if end - start >= core.MAX_HORIZON - 1 or _most_events(day, shapes) > core.MAX_COUNT:
+        warn("these tasks are too many, or span too many ticks, for a thorough search; plan fewer days at once")
         return None
     builder = _Builder(day, Loads(levels, [shape.grant for shape in shapes], start, end) if levels else None)
     options = [builder.option(shape) for shape in shapes]
@@ -48,6 +50,12 @@ def simplify(day: Day) -> Simplified | None:
     options += builder.fixed(start, end)
     limits, lasting = (builder.loads.limits, builder.loads.lasting) if builder.loads else ([], [])
     return Simplified(Problem(steered(options, limits, lasting), limits), shapes, builder.unit)
+
+
+def _most_events(day: Day, shapes: list[Shape]) -> int:
+    """An instruction may change each level twice: as part of a run's first task, and of a later one."""
+    levels = len(day.table.levels.each) if day.table.levels else 0
+    return max(2 * levels, 1) * sum(len(shape.grant.times) for shape in shapes)
 
 
 def _reach(shape: Shape) -> tuple[int, int]:

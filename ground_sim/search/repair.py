@@ -19,7 +19,7 @@ _SMALL = 12  # tasks: in a day of no more, any may take the place of any other
 
 
 class Repair:
-    """Improves `table` in place. It never lowers its score. `goes_on` is asked before each step."""
+    """Improves `table` in place. It never lowers its value. `goes_on` is asked before each step."""
 
     def __init__(self, day: Day, table: GrantTable, rivals: Rivals, seed: int, goes_on: Callable[[], bool]) -> None:
         self._day = day
@@ -86,8 +86,14 @@ class Repair:
         gone, added = list(trial.removed.values()), list(trial.added.values())
         sound = not (self._table.levels and gone) or self._table.levels.bear(gone, added)
         lost = any(id in self._day.required and id not in trial.grants for id in removed)
-        if sound and not lost and self._day.score(added) >= self._day.score(gone):
+        if sound and not lost and self._rank(added) >= self._rank(gone):
             trial.keep()
+
+    def _rank(self, grants: list[Grant]) -> tuple[object, ...]:
+        """As their score, but a fallback is not taken merely to save energy."""
+        values, saving = self._day.score(grants)
+        fallbacks = sum(grant.base.name != self._day.tasks[task.id].model for grant in grants for task in grant.tasks)
+        return values, -fallbacks, saving
 
     def _remove(self, trial: Trial, ids: list[str]) -> list[str]:
         """Take out these tasks with their runs and their followers, and list them all."""

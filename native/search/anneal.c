@@ -1,5 +1,4 @@
-/* The search itself: builds a plan, and then clears and refills parts of it, sometimes accepting a worse one.
- */
+/* Builds a plan, and then clears and refills parts of it, sometimes accepting a worse one. */
 #include <stddef.h>
 
 #include "state.h"

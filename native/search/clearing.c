@@ -1,5 +1,4 @@
-/* The first half of a move: takes a few neighbouring options out of the plan, and names the candidates for
- * the room. */
+/* The first half of a move: takes a few neighbours out of the plan, and names candidates for the room. */
 #include "state.h"
 
 /* Of more options than this that could reach a room, a random part is looked at. */
@@ -198,8 +197,7 @@ static bool matters_less(const search_option *a, const search_option *b, bool wh
     return (a->urgency > b->urgency) || ((a->urgency == b->urgency) && (whim || (a->worth <= b->worth)));
 }
 
-/* An option that draws on a level in or before a stretch, other than `spared`: of a few, the one of least
- * worth. */
+/* Of a few options that draw on a level in or before a stretch, the one that matters least. */
 static int64_t victim(search *s, int64_t level, int64_t breach, int64_t spared)
 {
     int64_t worst = NONE;

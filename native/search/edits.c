@@ -37,8 +37,7 @@ static bool join(search *s, int64_t option)
     return true;
 }
 
-/* It takes the time that disturbs the others least, close to the one that it joins, unless the mood is to
- * roam. */
+/* Unless the mood is to roam, it takes the time that disturbs the others least, close to its run. */
 bool search_insert(search *s, int64_t option, const opening *where)
 {
     const int64_t mark = s->logged;

@@ -1,9 +1,7 @@
-/* Fills a plan from a heap of candidates, best merit first. Merit is worth for the time and the levels taken
- * up. */
+/* Fills a plan from a heap of candidates, by merit: their worth for the time and levels that they take. */
 #include "state.h"
 
-/* With no more candidates than this, all are weighed again after each insertion. With more, only the best is.
- */
+/* With no more candidates than this, all are weighed again after each insertion; else only the best. */
 #define FEW 8
 /* The longest chain of followers that goes in as one. */
 #define LONGEST_CHAIN 8
@@ -223,8 +221,7 @@ void search_grant_wish(search *s, const search_wish *wish)
     }
 }
 
-/* Deals with the candidate at the top of the heap. Returns false if it had a place, and yet could not go in.
- */
+/* Deals with the best candidate. Returns false if it had a place, and yet could not go in. */
 bool search_take_candidate(search *s)
 {
     candidate *const top = &s->heap[0];

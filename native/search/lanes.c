@@ -1,5 +1,4 @@
-/* Every change to the plan, and the log that undoes it. An option is never joined while its neighbours
- * change. */
+/* Every change to the plan, and the log that undoes it. No option is joined while its neighbours change. */
 #include "state.h"
 
 #define TIME 0

@@ -1,5 +1,4 @@
-/* Finds the cheapest place for an option, in a time for each place that does not depend on the size of the
- * plan. */
+/* Finds the cheapest place for an option. The bounds let it test each place without moving anything. */
 #include "state.h"
 
 /* Of a window that spans more places than this, a random part is tried. */
@@ -99,8 +98,7 @@ static inline flank look(search *s, int64_t option, const int64_t *places, int64
     return found;
 }
 
-/* Whether an option fits between two flanks, joined to them as `where` says. If so, fills in the rest of it.
- */
+/* Whether an option fits between two flanks, joined as `where` says. If so, fills in the rest of that. */
 static inline bool fits(const search *s, const search_option *o, const flank *sides, opening *where)
 {
     int64_t members = 1;
@@ -146,8 +144,7 @@ static inline bool fits_somehow(const search *s, const search_option *o, const f
     return false;
 }
 
-/* The least time from one option to the next on a device, joined or not. `apart` is that time if they are
- * not. */
+/* The least time from one option to the next on a device. `apart` is that time if they do not join. */
 static inline int64_t least_gap(search *s, int64_t a, int64_t b, int64_t apart)
 {
     const int64_t kind = s->p.option[a].join.kind;
@@ -178,8 +175,7 @@ static inline bool ruled_out(search *s, int64_t option, const search_hold *own, 
     return ((earliest + gap) > -after->bound[AFTER]) || ((after->joined != 0) && ((detour + gap) > dearest));
 }
 
-/* Steps over the places in one lane that are ruled out, as most are. Returns false if none is left by
- * `until`. */
+/* Steps over the places in one lane that are ruled out. Returns false if none is left by `until`. */
 static inline bool skim(search *s, int64_t option, int64_t k, int64_t until, int64_t dearest, int64_t *place)
 {
     const search_option *const o = &s->p.option[option];

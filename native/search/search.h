@@ -43,8 +43,7 @@
 #define SEARCH_READING 5 /* Always, and `jump` replaces the level. */
 #define SEARCH_OUTSET 6  /* Always, and no later than an unfixed option begins. At most one event. */
 
-/* A device that an option holds between two offsets. Holds may touch. An option lists them by rising device.
- */
+/* A device that an option holds between two offsets. Holds may touch. List them by rising device. */
 typedef struct {
     int64_t device;
     int64_t take;
@@ -95,8 +94,7 @@ typedef struct {
     int64_t closing;
 } search_join;
 
-/* A stretch of one of the problem's arrays. Each option's holds and events follow those of the one before it.
- */
+/* A part of one of the problem's arrays. An option's holds and events follow those of the one before. */
 typedef struct {
     int64_t first;
     int64_t count;
@@ -145,8 +143,7 @@ typedef struct {
     int64_t horizon; /* No option ends after it. Levels are judged up to the end of the last chosen one. */
 } search_problem;
 
-/* How a stretch of the search behaves. The last four are in 1024ths of a typical option's value, up to 2^20.
- */
+/* How the search behaves for a while. All but `work` are in 1024ths of a typical value, up to 2^20. */
 typedef struct {
     int64_t work;        /* steps to take, each of some nanoseconds */
     int64_t heat;        /* the loss that is accepted half of the time */

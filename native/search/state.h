@@ -282,8 +282,7 @@ static inline int64_t first_follower(const search *s, int64_t option)
     return s->request[s->p.option[option].request].first_follower;
 }
 
-/* Goes through the chosen options that are linked to one side of `option`: the one after `last`, or the
- * first. */
+/* Goes through the chosen options that are linked to one side of an option. `last` is NONE at first. */
 static inline int64_t next_linked(const search *s, int64_t option, int64_t side, int64_t last)
 {
     if (side == BEFORE) {
@@ -330,8 +329,7 @@ static inline int64_t join_reach(search *s, int64_t a, int64_t b)
     return s->p.option[a].join.tail + second->reach + ((second->yields != 0) ? slewing(s, a, b) : 0);
 }
 
-/* lanes.c. A caller first makes sure of `search_has_room`, which is enough for one option and its neighbours.
- */
+/* lanes.c. A caller first asks `search_has_room`, which is enough for one option and its neighbours. */
 bool search_has_room(const search *s);
 void search_set_time(search *s, int64_t option, int64_t time);
 void search_set_joined(search *s, int64_t option, bool joined);

@@ -56,8 +56,7 @@ static void spread_bounds(search *s, int64_t side)
         standing *const at = &s->at[option];
         if (at->time != NONE) {
             const int64_t mate = partner(s, option, side);
-            /* An option's own time is always possible, which also holds a bound that is out of date in range.
-             */
+            /* Its own time is always possible, which also keeps a bound that is out of date in range. */
             const int64_t bound = lesser(nearest(s, option, side, true), facing(side, at->time));
             const int64_t members = (mate == NONE) ? 0 : lesser(s->at[mate].members[side] + 1, s->p.options);
             int64_t length = 0;

@@ -39,3 +39,7 @@ def test_the_demo_runs_on_the_native_engine(source, sources, tmp_path):
         assert words in demo
     run(fwdag, "examples", ".", cwd=tmp_path)
     assert '"engine": "native"' in run(fwdag, "solve", "energy.toml", "--json", cwd=tmp_path)
+    searched = subprocess.run(
+        [fwdag, "plan", "strip.toml", "strips.csv", "--optimize"], cwd=tmp_path, capture_output=True
+    )
+    assert b"2 of 3 requests met" in searched.stdout

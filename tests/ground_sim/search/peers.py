@@ -53,11 +53,11 @@ def cp_sat(instance, seconds):
     )
 
 
-def py_vrp(instance, seconds, prize=20, updates=50):
+def py_vrp(instance, seconds, prize=4, updates=50):
     """One vehicle, with optional clients. A point of value is worth `prize` units of travel, so travel only guides.
 
-    The penalties start near a prize, and change every `updates` solutions. The defaults are for problems where every
-    client is served, and leave this one with few feasible routes.
+    The penalties are scaled to the prizes, and change every `updates` solutions. Of prizes from 4 to 100 and
+    `updates` from 10 to 500, these did best on r108, r205, pr05 and pr14.
     """
     from pyvrp import Model, PenaltyParams, SolveParams
     from pyvrp.stop import MaxRuntime
