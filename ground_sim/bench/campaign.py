@@ -90,7 +90,8 @@ def run_simulation(
         cancels = Cancels(station, port, [task.id for task in tasks], port.faults.cancels, random)
         conditions = Conditions(station, plan.conditions)
         times = {id: max(time, (not_before or {}).get(id, 0)) for id, time in _informed(plan, conditions).items()}
-        station.run(tasks, times, [conditions, sensors, cancels], progress)
+        last = max((each.end for each in plan.conditions), default=0)  # A level may yet pass its limit till then.
+        station.run(tasks, times, [conditions, sensors, cancels], progress, last)
         client.wait(5)  # for a step of the clock to be taken up
         client.status()  # If the last packet was lost, this shows the gap.
         station.listen()

@@ -62,15 +62,16 @@ class Station:
         not_before: Mapping[str, int],
         errands: Sequence[Errand] = (),
         progress: Progress = abs,
+        until: int = 0,
     ) -> None:
         """Uplink the tasks in their order, none before its real time in `not_before`, and see them all end.
 
-        An errand that is due goes first.
+        An errand that is due goes first. They go on at least `until` that time on the mission clock.
         """
         waiting, live = deque(tasks), self.log.live
         last_pin = max((pin[1] for task in tasks for pin in task.pins.values()), default=0)
-        hopeless = last_pin + 2 * LIMIT * self._mission.clock.tick
-        while (waiting or live) and (now := self._ear.now()) + self.log.skew <= hopeless:
+        hopeless = max(last_pin + 2 * LIMIT * self._mission.clock.tick, until)
+        while (now := self._ear.now()) + self.log.skew < (hopeless if waiting or live else until):
             jobs = [(time, errand.do) for errand in errands if (time := errand.due()) is not None]
             if waiting and (len(live) + self._strangers < self.capacity or not live):
                 jobs.append((not_before.get(waiting[0].id, 0), lambda: self.submit(waiting.popleft())))
@@ -80,7 +81,8 @@ class Station:
                 job()
             else:
                 progress(len(tasks) - len(waiting) - len(live))
-                self._wait(min((time for time, _ in jobs), default=None))
+                times = [time for time, _ in jobs] + ([] if waiting or live else [until - self.log.skew])
+                self._wait(min(times, default=None))
         for task in waiting:
             self.submit(task)
         progress(len(tasks))
@@ -140,7 +142,8 @@ class Station:
         session, now = self._client.session, self._ear.now()
         plans = [placing for story in self.log.live.values() for placing in story.placings[-1:]]
         end = min((max(placing.times.values()) - placing.read.skew for placing in plans), default=now)
-        patience = min(abs(end - now) + _GRACE, round(session.port.poll * SECOND))
+        longest = round(session.port.poll * SECOND)
+        patience = min(abs(end - now) + _GRACE, longest) if self.log.live else longest
         silent = until is None or until > now + patience
         for _ in session.listen((patience if until is None or silent else until - now) / SECOND + 1e-6):
             if self.listen():

@@ -133,6 +133,7 @@ class Limits:
             return None
         told = [*self._forecast, *changes_of_readings(each for each in evidence.readings if each.time < known)]
         end = max([*passage.effects.values(), *(each.end for each in evidence.conditions)])
+        told += [Change(time, name, passage.id) for time in passage.effects.values()]  # Compare at the same points.
         worst = []
         for group in (earlier, [each for each in earlier if each is not passage]):
             changes = [change for each in group for change in self._changes(each, World())]
