@@ -114,6 +114,7 @@ static int32_t carry(const tree *t, int32_t end, int32_t fork, int32_t amount)
 {
     const int32_t length = t->node[end].move - t->node[fork].move;
     int32_t v = end;
+    /*@ assert one_tree: length >= 0; */
     for (int32_t k = 0; k < length; k++) {
         t->node[v].excess += amount;
         v = above(t, v);
@@ -155,6 +156,7 @@ static int32_t swing(const graph *g, const tree *t, int32_t top, int32_t move)
         if ((time < 0) || (time >= FWDAG_LIMIT)) {
             return FWDAG_OUT_OF_RANGE;
         }
+        /*@ assert one_tree: depth > 0 && depth < g->n; */
         t->node[v].time = time;
         t->node[v].move = depth;
         if (t->child[v] != 0) {
