@@ -2,6 +2,7 @@
  *
  * A comment of the form "assert name: condition" states an invariant in ACSL. Frama-C Eva builds on it,
  * and the fuzzer checks it, so it must be C too. docs/analysis.md says why each holds.
+ * A "split" only tells Eva to take each value of a variable as a case of its own.
  */
 #ifndef FWDAG_GRAPH_H
 #define FWDAG_GRAPH_H

@@ -52,6 +52,7 @@ static inline void drop_top(const graph *g, int32_t size)
  */
 int32_t fwdag_search(graph *g, int32_t from, int32_t move, int32_t side, int32_t last)
 {
+    /*@ split side; */
     graph_node *const node = g->node;
     const int32_t sign = direction(side);
     int32_t steps = g->head->steps;
