@@ -7,9 +7,9 @@
  * energy. But the times may break other bounds. A pivot puts a broken bound into the tree and takes
  * another out. When none is broken, the schedule is of least energy.
  *
- * At first each instruction hangs from the start by a made-up bound. A rise in power hangs at CEILING, which
- * is of no use unless that bound leaves the tree. Any other hangs at its earliest time, which is true of
- * every schedule.
+ * At first each instruction hangs from the start by a made-up bound. A rise in power hangs at CEILING. The
+ * model has no such bound, so the method fails if one is left in the last tree. Any other instruction hangs
+ * at its earliest time. Every schedule keeps that bound, so it may stay.
  */
 #include "graph.h"
 

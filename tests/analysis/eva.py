@@ -15,8 +15,8 @@ RUNS = [("call", 8, 12), ("load", 3, 3), ("call", 3, 3), ("load", 2, 1), ("call"
 # How many states Eva keeps apart at one statement: enough to unroll a loop, or to tell OK from a failure.
 STATES = (
     "call:10000,sound:10000,fwdag_drain:1000,supply:100,fwdag_balance:100,fwdag_settle:100,fwdag_solve:50,"
-    "plant:100,harvest:100,open_zones:20,start_again:4,try_quick_paths:4,try_simplex:4,try_sure_paths:4,"
-    "fwdag_simplex:2,"
+    "plant:1000,harvest:100,open_zones:20,start_again:4,try_quick_paths:4,try_simplex:4,"
+    "try_sure_paths:4,fwdag_simplex:2,"
     "fwdag_zones:50,fwdag_pick:30,fwdag_zone_ends:30,fwdag_two_passes:20,begin:10,narrow:4,send:3,"
     "fwdag_search:2,fwdag_shift:2"
 )

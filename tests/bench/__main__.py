@@ -2,7 +2,7 @@
 
 import argparse
 import tempfile
-from functools import cache
+from itertools import chain
 from pathlib import Path
 
 from flight import Edge, Instruction, Model, Solver
@@ -33,9 +33,9 @@ def examples():
                 yield raw
 
 
-@cache
-def climbed(size, rounds):
-    return worst_models.climbed("energy", 64, size, rounds)
+def climbed_batches():
+    for size, rounds in ((256, 30_000), (2016, 5000)):
+        yield f"transport, 64 with {size:,} edges, climbed", [worst_models.climbed("energy", 64, size, rounds)]
 
 
 def named_batches(call, data):
@@ -47,10 +47,7 @@ def named_batches(call, data):
     for count, size in ((64, 128), (64, 2016), (1000, 2000)):
         yield f"{design.__name__}, {count:,} with {size:,} edges", [design(count, size)]
     yield f"{design.__name__}, 64 with 2,016 edges, delayed", [worst_models.delayed(design(64, 2016))]
-    if call == "energy":
-        for size, rounds in ((256, 30_000), (2016, 5000)):
-            yield f"transport, 64 with {size:,} edges, climbed", [climbed(size, rounds)]
-    else:
+    if call == "zones":
         yield from ((f"infeasible, {count:,}", batch(families.infeasible, count)) for count in SIZES[:2])
         yield from (
             (f"RCPSP/max, {count:,}", models) for count, models in families.rcpsp_max(data / "rcpsp_max").items()
@@ -66,9 +63,9 @@ def figure(value):
     return f"{float(f'{value:.3g}' if value >= 1 else f'{value:.2g}'):,g}"
 
 
-def against_lemon(call, data):
+def against_lemon(call, batches):
     yield "Models", "fwdag", "LEMON", "Times faster", "fwdag's load"
-    for name, models in named_batches(call, data):
+    for name, models in batches:
         got = in_c.race(call, models)
         yield (
             name,
@@ -80,20 +77,18 @@ def against_lemon(call, data):
 
 
 def zones(data):
-    return against_lemon("zones", data)
+    return against_lemon("zones", named_batches("zones", data))
 
 
 def energy(data):
-    return against_lemon("energy", data)
+    return against_lemon("energy", chain(named_batches("energy", data), climbed_batches()))
 
 
 def python_peers(data):
     yield "Work", "Models", "fwdag", "Peer", "Times faster", "Peer", "Times faster"
     for call, contenders in (("zones", in_python.ZONES), ("energy", in_python.ENERGY)):
         for name, models in named_batches(call, data):
-            if name.startswith("infeasible") or name.endswith("climbed"):
-                continue
-            if name.startswith("sparse") or len(models[0][0]) < SIZES[-1]:
+            if not name.startswith("infeasible") and len(models[0][0]) < SIZES[-1]:
                 ours, *others = in_python.race(contenders, models)
                 peers = zip(list(contenders)[1:], others, strict=True)
                 yield (
