@@ -80,7 +80,9 @@ def export(
         periods = Periods(judge.gaps(), rows)
         longest = periods.longest(allow)
         if format.period:
-            missed += _require_period(mission.source, judge, periods, format.period, longest, allow)
+            missed += _require_period(periods, format.period, longest, allow)
+        if mission.source.power or mission.source.stores:
+            warnings += _require_levels(judge, periods, format.period, allow)
         warnings += _period_warnings(format.period, longest, origin)
     parts = format.parts(commands)
     warnings += format.warnings + list(filter(None, (timing.leap_warning(row.time) for row in rows[-1:])))
@@ -112,21 +114,28 @@ def _require_steps(
     return broken + shifted
 
 
-def _require_period(
-    mission: SourceMission, judge: Judge, periods: Periods, period: int, longest: int | None, allow: int
-) -> list[Violation]:
+def _require_period(periods: Periods, period: int, longest: int | None, allow: int) -> list[Violation]:
     """Returns what `allow` lets through."""
     missed = periods.faults(period)
-    faults = [each for each in missed if each.excess > allow]
-    remedy = f"give the bounds more room and plan again, or run the sequencer more often: {_longest_text(longest)}"
-    remedy += _allowance(missed)
-    for times in periods.replays(period) if mission.power or mission.stores else ():
-        if not faults:
-            faults = [each for each in judge.as_moved(times, allow) if each.kind in ("level", "peak")]
-            remedy = "plan with some room inside that limit, or run the sequencer more often" if faults else remedy
-    if faults:
-        raise Unfit([f"with a period of {seconds(period)}, {fault}" for fault in faults], remedy)
+    if faults := [each for each in missed if each.excess > allow]:
+        remedy = f"give the bounds more room and plan again, or run the sequencer more often: {_longest_text(longest)}"
+        raise Unfit([f"with a period of {seconds(period)}, {fault}" for fault in faults], remedy + _allowance(missed))
     return missed
+
+
+def _require_levels(judge: Judge, periods: Periods, period: int | None, allow: int) -> list[str]:
+    """Returns a warning of what is not judged."""
+    if period is None:
+        return ["what late commands do to the power and the stores is judged only once export.fprime.period is set"]
+    phases, count = periods.phases(period)
+    for phase in phases:
+        violations = judge.as_moved(periods.replay(period, phase), allow)
+        if faults := [each for each in violations if each.kind in ("level", "peak")]:
+            remedy = "plan with some room inside that limit, or run the sequencer more often"
+            raise Unfit([f"with a period of {seconds(period)}, {fault}" for fault in faults], remedy)
+    if len(phases) < count:
+        return [f"the table is long, so the power and the stores are judged at {len(phases):,} of its {count:,} phases"]
+    return []
 
 
 def _period_warnings(period: int | None, longest: int | None, origin: Origin) -> list[str]:

@@ -4,7 +4,7 @@ Such a sequencer sends each command at its first wake-up at or after the command
 is then rounded down or up to a whole number of periods, and a command is up to a period late.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ground_sim.checking.gaps import CLOCK, Gap
@@ -13,7 +13,8 @@ from ground_sim.clock import MICROSECOND, SECOND, seconds
 from ground_sim.records import Row
 
 _LONGEST = 86_400 * SECOND  # A schedule that this period keeps is said to hold at any.
-_MOST_PHASES = 8
+_FEWEST_PHASES = 8
+_MOST_REPLAYED = 100_000  # commands, at all phases together
 
 
 class _Margin(NamedTuple):
@@ -63,11 +64,15 @@ class Periods:
             period = broken.next_period(period, allow) // MICROSECOND * MICROSECOND
         return None if period == _LONGEST else period
 
-    def replays(self, period: int) -> Iterator[list[int]]:
-        """The times at which the commands go out, at a few of the phases at which some just miss a wake-up."""
+    def phases(self, period: int) -> tuple[list[int], int]:
+        """Those to replay, and how many there are at which a command just misses a wake-up. A long table gets fewer."""
         phases = sorted({(row.time - 1) % period for row in self._rows})
-        for phase in phases[:: -(-len(phases) // _MOST_PHASES) or 1]:
-            yield [row.time + (phase - row.time) % period for row in self._rows]
+        most = max(_MOST_REPLAYED // len(self._rows), _FEWEST_PHASES)
+        return phases[:: -(-len(phases) // most)], len(phases)
+
+    def replay(self, period: int, phase: int) -> list[int]:
+        """The times at which the commands go out."""
+        return [row.time + (phase - row.time) % period for row in self._rows]
 
     def _violation(self, margin: _Margin, period: int, excess: int) -> Violation:
         first, second, _, task, cause = margin.gap

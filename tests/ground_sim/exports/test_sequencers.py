@@ -91,6 +91,21 @@ def test_a_period_must_keep_the_battery_above_its_floor(tmp_path):
     assert "with a period of 2 s, task a: the battery falls to -1 J" in desk.refusal("fprime")
 
 
+@pytest.mark.parametrize("tight", [0, 1, 2])
+def test_a_level_is_judged_at_the_one_phase_that_breaks_it(tight, tmp_path, monkeypatch):
+    """Each task lasts 10 ms more than a period, so at a phase of its own it lasts two. That breaks only for one."""
+    head = '[power]\nbattery = "9J"\n' + PAIR % "min = 0" + '[export.fprime]\nperiod = "1s"\n'
+    starts = [f"{NOON[:-2]}{5 * n:02}.{50 * n:03}" for n in range(12)]
+    tasks = "".join(f"t{n},{at},{NOON[:-2]}{5 * n + 1:02}.{50 * n + 10:03}\n" for n, at in enumerate(starts))
+    levels = "".join(f"level,battery,{at[:19]},{1.5 if n == tight else 9}J\n" for n, at in enumerate(starts))
+    conditions = ("--conditions", saved(tmp_path / "c.csv", "kind,name,start,value\n" + levels))
+    desk = Desk(tmp_path, head, "id,arm,fire\n" + tasks, *conditions)
+    assert f"task t{tight}: the battery falls to -0.5 J" in desk.refusal("fprime", *conditions)
+    monkeypatch.setattr("ground_sim.exports.periods._MOST_REPLAYED", 1)
+    saved(conditions[1], "kind,name,start,value\n" + levels.replace("1.5J", "9J"))
+    assert "judged at 8 of its 24 phases" in desk.run("fprime", *conditions).err
+
+
 def test_a_period_is_refused_exactly_when_a_replay_breaks_the_table_at_some_phase(tmp_path):
     seen = Counter()
     for seed in range(50):
