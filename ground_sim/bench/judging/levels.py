@@ -1,5 +1,6 @@
 """How the battery, the stores and the total draw run, given what the devices got."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, groupby, pairwise
@@ -68,15 +69,17 @@ def changes_of_steps(graph: Graph, times: Mapping[Key, int], end: int | None, wo
 def changes_of_conditions(
     conditions: Sequence[SourceCondition], spells: Iterable[Spell], world: World
 ) -> Iterator[Change]:
-    """Conditions count on the mission clock. A step of it is taken for a correction, so they move with it."""
+    """Conditions count on the mission clock, and move with a step of it. One that is over does not come again."""
     steps = [spell for spell in spells if spell.kind == "clock_step"]
     eras = pairwise([-NEVER, *(step.start for step in steps), NEVER])
+    reached = -NEVER
     for (first, last), skew in zip(eras, accumulate((step.amount for step in steps), initial=0), strict=True):
         for number, condition in enumerate(conditions):
             start, end = max(condition.start - skew, first), min(condition.end - skew, last)
-            if condition.kind == SUN and start < end:
+            if condition.kind == SUN and start < end and condition.end > reached:
                 yield Change(start, BATTERY, (number, first), condition.value * world.sun)
                 yield Change(end, BATTERY, (number, first), 0)
+        reached = max(reached, last + skew)
     for condition in conditions:
         if condition.kind == LEVEL:
             time = condition.start
@@ -102,7 +105,9 @@ def courses(mission: SourceMission, changes: Iterable[Change], start: int, end: 
         if name == PEAK:
             points = _draws([change for change in own[BATTERY] if isinstance(change.source, str)], idle, start, end)
         else:
-            points = _amounts(own[name], capacity if name == BATTERY else None, idle, start, end)
+            # A battery whose floor is 0 is let go below that, or nothing would show that it had passed it.
+            ends = (0 if limit else -math.inf, capacity) if name == BATTERY else (0, math.inf)
+            points = _amounts(own[name], ends, -idle if name == BATTERY else None, start, end)
         worst = (min if name == BATTERY else max)(points, key=lambda point: point[1])
         found[name] = Course(points, limit, capacity, worst)
     return found
@@ -125,19 +130,24 @@ def breaches(name: str, course: Course, margin: float = 0) -> list[Breach]:
     return found
 
 
-def _amounts(changes: Sequence[Change], full: int | None, idle: int, start: int, end: int) -> list[tuple[int, float]]:
-    """A battery is `full` at first, and stops there; a store, which has None, starts and stops at empty."""
-    rest, stop = (0, max) if full is None else (full, min)
-    rates: dict[object, float] = {} if full is None else {None: -idle}
-    points: list[tuple[int, float]] = [(start, rest)]
+def _amounts(
+    changes: Sequence[Change], ends: tuple[float, float], drift: int | None, start: int, end: int
+) -> list[tuple[int, float]]:
+    """The level stops at both its `ends`. A battery, which has a `drift`, starts full, and a store empty."""
+
+    def stopped(amount: float) -> float:
+        return min(max(amount, ends[0]), ends[1])
+
+    rates: dict[object, float] = {None: drift or 0}
+    points = [(start, ends[drift is not None])]
     for time, group in groupby([*changes, Change(end, "", "")], key=lambda change: change.time):
         since, amount = points[-1]
         if time > since:
             rate = sum(rates.values())
             free = amount + rate * (time - since) / SECOND
-            if stop(free, rest) != free and amount != rest:
-                points.append((since + round((rest - amount) / rate * SECOND), rest))
-            amount = stop(free, rest)
+            if stopped(free) not in (free, amount):
+                points.append((since + round((stopped(free) - amount) / rate * SECOND), stopped(free)))
+            amount = stopped(free)
             points.append((time, amount))
         for change in group:
             amount = change.jump if change.source is None else amount + change.jump
@@ -145,8 +155,8 @@ def _amounts(changes: Sequence[Change], full: int | None, idle: int, start: int,
                 rates[change.source] = change.rate
             elif change.rate is not None:
                 rates.pop(change.source, None)
-        if stop(amount, rest) != points[-1][1]:
-            points.append((points[-1][0], stop(amount, rest)))
+        if stopped(amount) != points[-1][1]:
+            points.append((points[-1][0], stopped(amount)))
     return points
 
 
