@@ -1,5 +1,7 @@
 """Times the checker on a month of tasks with a battery, a store, sunlight and slews. `make bench-check` runs it."""
 
+import gc
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -39,6 +41,7 @@ edges = [{ from = "stop", to = "slew", min = "1s" }]
 most = 255
 """
 START, ORBIT, SLOT = 1_900_000_000, 5760, 259
+FEW, MANY, TRIES, MOST_GROWTH = 1000, 10_000, 2, 13
 
 
 def measure(count, size, marker):
@@ -53,15 +56,24 @@ def measure(count, size, marker):
         words += [f"{at + 25}:t{n}.off"] * (n % size == size - 1 or n == count - 1)
     rows = day.rows(tasks, " ".join(words))
     sun = [condition("sun", "", at, at + 3600, 6000) for at in range(START, START + count * SLOT, ORBIT)]
-    began = time.process_time()
-    verdict = check(day.mission, tasks, rows, conditions=sun)
-    spent = time.process_time() - began
-    assert not verdict.violations and len(verdict.judged) == -(-count // size), verdict.violations[:1]
-    return spent
+    rounds, spent = MANY // count, []  # Each try is as long as another, so a busy machine disturbs them alike.
+    for _ in range(TRIES):
+        began = time.process_time()
+        for _ in range(rounds):
+            verdict = check(day.mission, tasks, rows, conditions=sun)
+            assert not verdict.violations and len(verdict.judged) == -(-count // size), verdict.violations[:1]
+            del verdict
+        spent.append((time.process_time() - began) / rounds)
+    return min(spent)
 
 
 if __name__ == "__main__":
-    print("| Tasks in a run | Markers | 1,000 tasks | 10,000 tasks |\n|---|---|---|---|")
+    gc.set_threshold(200_000, 100)  # as the `fwdag` command does
+    print("| Tasks in a run | Markers | 1,000 tasks | 10,000 tasks | Growth |\n|---|---|---|---|---|")
+    growths = []
     for size, marker in ((1, False), (1, True), (4, False), (255, False), (255, True)):
-        times = " | ".join(f"{measure(count, size, marker):.2f} s" for count in (1000, 10_000))
-        print(f"| {size} | {'one a task' if marker else 'none'} | {times} |")
+        few, many = (measure(count, size, marker) for count in (FEW, MANY))
+        growths.append(many / few)
+        print(f"| {size} | {'one a task' if marker else 'none'} | {few:.3f} s | {many:.3f} s | {many / few:.1f} |")
+    if max(growths) > MOST_GROWTH:
+        sys.exit(f"Ten times the tasks cost more than {MOST_GROWTH} times as much.")
