@@ -12,6 +12,7 @@ from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Verdict
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.errors import BadInput, Problems, listed
+from ground_sim.planning.grants import placed
 from ground_sim.planning.order import admission_order
 from ground_sim.records import Row, SourceCondition, SourceTask
 
@@ -37,11 +38,34 @@ def keep(
         remedy = "also give the task files that this table was planned from"
         raise BadInput(f"{cause}; {remedy}", file, _place(own[strangers[0]][:1]))
     forerunners = _forerunners(tasks, own)
-    verdict = _judge(mission, [*(by_id[id] for id in own), *forerunners], rows, conditions, file)
+    known = [*(by_id[id] for id in own), *forerunners]
+    verdict = _judge(mission, known, rows, conditions, file)
     _put_back(mission, planner, by_id, own, verdict, file)
     for task in admission_order(forerunners, planner.grants):
         with suppress(Refusal):  # One alternative of a request is enough.
             planner.admit(mission.flight_task(task))
+    if any(len(run.ranks) < len(run.shape.steps) for run in verdict.judged):
+        _require_levels(mission, planner, known, rows, conditions, file)
+
+
+def _require_levels(
+    mission: LoadedMission,
+    planner: Planner,
+    tasks: list[SourceTask],
+    rows: Sequence[Row],
+    conditions: Sequence[SourceCondition],
+    file: str | Path,
+) -> None:
+    """The markers have got their times anew, and may use more than they did when the table was planned."""
+    if not (mission.source.power or mission.source.stores):
+        return
+    tick = mission.clock.tick
+    told = placed(planner.grants, tick)
+    for each in check(mission.source, tasks, rows, tick=tick, conditions=conditions, scheduled=told).violations:
+        if each.kind in ("level", "peak"):
+            cause = f"it has no times for its markers, and with those that are worked out again, {each.message}"
+            remedy = "pin the markers that change a level, or tie them to commands by exact edges"
+            raise BadInput(f"it cannot be kept: {cause}; {remedy}", file)
 
 
 def _put_back(

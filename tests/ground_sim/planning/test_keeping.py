@@ -122,3 +122,12 @@ def test_a_table_that_new_conditions_forbid_is_bad_input(tmp_path):
     block = f"block,radio,{survey.at('01:01:00')},{survey.at('01:02:00')},"
     ran = survey.plan(tmp_path, "--keep", tmp_path / "table.csv", conditions=survey.CONDITIONS + block)
     assert (ran.status, "it cannot be kept: task down" in ran.err) == (2, True)
+
+
+def test_a_marker_that_would_now_break_a_level_is_refused_with_a_remedy(next_day):
+    steps = {"on": 'opcode = 1, device = "heater", watts = 1', "off": 'device = "heater", watts = 0'}
+    mission = '[power]\nbattery = "20J"\n' + model_text([("on", "off", 'min = 1, max = 60, prefer = "long"')], steps)
+    ran = next_day(mission=mission)
+    assert (ran.status, "pin the markers that change a level" in ran.err) == (2, True)
+    pinned = "id,on,off\nold,2031-03-01T23:00:00Z,2031-03-01T23:00:10Z"
+    assert next_day(mission=mission, day1=pinned).status == 0
