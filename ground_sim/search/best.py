@@ -19,7 +19,8 @@ from ground_sim.search.day import Day, Score, each_grant
 from ground_sim.search.pinning import chosen_tasks
 from ground_sim.search.problem import Simplified, simplify
 from ground_sim.search.proposal import table_of
-from ground_sim.search.repair import Repair, restore
+from ground_sim.search.repair import Repair
+from ground_sim.search.restoring import restore
 from ground_sim.search.rivals import Rivals
 
 MakePlan = Callable[[list[SourceTask]], Plan]
@@ -28,6 +29,9 @@ Progress = Callable[[Fraction, float], None]
 _ADMISSIONS = 120  # that each part of the repair may try in vain; several times that in a small day
 _SMALL = 50  # tasks
 _REPAIR_SHARE = 0.03  # of a time limit; five times that where the planner refuses some of what the search proposes
+_REHEARSED = 150  # tasks
+_CAUTION = 1.8  # times as long as in the rehearsal, the last steps may take
+_GRACE = 0.1  # seconds that restoring gets even past the limit, which is enough for a small day
 _PRINTING = 0.1  # seconds that are left to the caller, and as many again for each thousand tasks
 
 
@@ -76,18 +80,20 @@ class _Search:
         self._seed = seed
         self._interrupted = interrupted
         self._began = monotonic()
-        self._finishing = 0.0  # the seconds that it takes to make a plan of a table
+        self._restoring = self._finishing = (
+            0.0  # the seconds that it will take to restore a table, and to make its plan
+        )
 
     def run(self, progress: Progress) -> Best:
         day = self._day
         # A task with no commands only keeps others away, and a table cannot show that it was dropped.
         rowless = [id for id, task in day.tasks.items() if self._is_rowless(task.model)]
-        plain = self._plain() if rowless else None
+        plain = self._make_plan(self._tasks) if rowless else None
         day.required = {id for id in rowless if plain and id in plain.planner.grants}
         simplified = simplify(day)
         annealing = simplified and Annealing(simplified.problem, self._seed, self._deadline)
         try:
-            plain = plain or self._plain()
+            plain = plain or self._make_plan(self._tasks)
             table = self._anneal(simplified, annealing, plain, progress) if simplified and annealing else None
         finally:
             if annealing:
@@ -98,12 +104,6 @@ class _Search:
         left_out = [id for id, task in day.tasks.items() if id not in grants.grants and not day.is_worthless(id)]
         competing = [id for id in left_out if grants.chosen(day.tasks[id].one_of or "") is None]
         return Best(chosen, plan, plain, self._interrupted.is_set(), {id: rivals.of(id, grants) for id in competing})
-
-    def _plain(self) -> Plan:
-        began = monotonic()
-        plain = self._make_plan(self._tasks)
-        self._finishing = monotonic() - began
-        return plain
 
     def _anneal(self, simplified: Simplified, annealing: Annealing, plain: Plan, progress: Progress) -> GrantTable:
         if self._deadline is not None:
@@ -116,18 +116,21 @@ class _Search:
         return table_of(self._day, simplified.shapes, annealing.picks)[0]
 
     def _rehearse(self, simplified: Simplified, annealing: Annealing, deadline: float) -> float:
-        """When the annealing must end. If there is time, this goes through what comes after it, to learn how long."""
-        repair = _REPAIR_SHARE * (deadline - self._began)
+        """When the annealing must end. What comes after it is timed on the first tasks of an early plan."""
+        while not annealing.picks and not annealing.wait(0.01) and self._has_time(deadline):
+            pass
+        picks = [pick for pick in annealing.picks if pick.option < len(simplified.shapes)]
+        sample = sorted(picks, key=lambda pick: pick.time)[:_REHEARSED]
+        scale = _CAUTION * len(picks) / max(len(sample), 1)
         began = monotonic()
-        self._finishing *= 0.2 + 3 * len(annealing.picks) / len(self._tasks)  # A guess, from the plain plan's time.
-        if began + 3 * self._finishing > deadline or annealing.wait(0) or not annealing.picks:
-            return self._last_moment() - repair
-        table, missing = table_of(self._day, simplified.shapes, annealing.picks)
-        restore(self._day, table, self._has_time)
+        table, missing = table_of(self._day, simplified.shapes, sample)
         placed = monotonic()
-        self._plan_of(chosen_tasks(self._day, table))
-        self._finishing = 1.3 * (monotonic() - placed)
-        return self._last_moment() - 1.3 * (placed - began) - repair * (5 if missing else 1)
+        restore(self._day, table, self._has_time)
+        restored = monotonic()
+        self._make_plan(chosen_tasks(self._day, table))
+        self._restoring, self._finishing = scale * (restored - placed), scale * (monotonic() - restored)
+        repairing = _REPAIR_SHARE * (deadline - self._began) * (5 if missing else 1)
+        return self._last_moment() - self._restoring - repairing - scale * (placed - began)
 
     def _improved(self, table: GrantTable | None, plain: Plan, rivals: Rivals) -> GrantTable:
         """The better of the proposed table and the plain one, once the repair has been over it."""
@@ -136,12 +139,12 @@ class _Search:
             table = day.table.trial()
             for grant in day.movable(plain.planner.granted):
                 table.add(grant)
-        began = monotonic()
-        until = None if self._deadline is None else began + 0.6 * (self._last_moment() - began)
+        until = None if self._deadline is None else self._last_moment() - self._restoring
         repair = Repair(day, table, rivals, self._seed, lambda: self._has_time(until))
         repair.fill(_ADMISSIONS)
         repair.exchange(_ADMISSIONS * min(len(day.tasks), 6) if len(day.tasks) <= _SMALL else _ADMISSIONS)
-        restore(day, table, lambda: self._deadline is None or monotonic() < self._deadline)
+        last = max(self._last_moment(), monotonic() + _GRACE)
+        restore(day, table, lambda: self._deadline is None or monotonic() < last)
         return table
 
     def _best_of(self, table: GrantTable, plain: Plan) -> tuple[list[SourceTask], Plan]:

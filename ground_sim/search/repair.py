@@ -1,14 +1,10 @@
 """A slow search with the real planner, which finds what the simplified problem cannot show."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from random import Random
 
-from flight import Refusal
 from flight.planning import Grant, Task
 from flight.planning.grant_table import GrantTable
-from flight.planning.placer import grant_of
-from flight.planning.planner import finish
 from flight.planning.trial import Trial
 from ground_sim.search.day import Day
 from ground_sim.search.rivals import Rivals
@@ -125,19 +121,3 @@ class Repair:
                 time = random.choice((earliest, latest, random.randint(earliest, latest)))
                 pins[name] = time, random.choice((time, latest))
         return self._day.narrowed(id, model, pins)
-
-
-def restore(day: Day, table: GrantTable, goes_on: Callable[[], bool]) -> None:
-    """Give each grant its tasks' own pins again, and with them the first model, the margin and the length that fit."""
-    for grant in day.movable(table):
-        if not goes_on():
-            return
-        tasks = [day.tasks[task.id] for task in grant.tasks]
-        chain = day.mission.flight.chain(tasks[0].model)
-        better = chain[: chain.index(grant.base)] if len(tasks) == 1 else []
-        for model in [*better, grant.base]:
-            with suppress(Refusal):
-                if any(name in model for name in tasks[0].pins):
-                    blank: Grant = grant_of(tasks, model, [])
-                    table.replace(grant, finish(day.placer.place(table, blank, day.now, grant)))
-                    break
