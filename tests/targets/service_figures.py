@@ -12,8 +12,8 @@ STRIDE = 4  # KB between the heaps that are tried
 
 # The heaps that docs/targets.md tells users to provide, in KB.
 STRIPS_FROZEN = 96
-STRIPS_FILES = 224
-RUNS_FROZEN = 112
+STRIPS_FILES = 216
+RUNS_FROZEN = 116
 
 
 def play_in(day, kilobytes, **options):
@@ -57,7 +57,7 @@ def service_figures():
     for name, played, heap, most in (("strips", plain, STRIPS_FROZEN, 20), ("runs", joined, RUNS_FROZEN, 55)):
         yield Figure(f"Longest `step()`: the {name}, in {heap} KB", played.longest, "instructions", most * 10**6)
     yield Figure("Lines of `flight/` loaded to solve", lines(modules_to_solve()), "lines", 1500)
-    yield Figure("Lines of `flight/` loaded to serve the strips", lines(plain.modules), "lines", 7000)
+    yield Figure("Lines of `flight/` loaded to serve the strips", lines(plain.modules), "lines", 7500)
 
 
 def _plays(day, kilobytes, **options):

@@ -27,7 +27,7 @@ def test_the_service_sends_that_table_through_a_reset_in_the_middle_of_a_run(pyt
     assert [each.reason for each in played.telemetry if each.kind == "failed"] == day.refusals
     assert [each.tasks for each in played.telemetry if each.kind == "booted"] == [0, 5]
     rows = [each for each in played.telemetry if each.kind == "dispatched"]
-    assert [tuple(each.args) for each in rows] == [row.args for row in day.table]
+    assert [each.command.args for each in rows] == [row.args for row in day.table]
 
 
 def test_the_day_has_every_feature():
