@@ -41,5 +41,5 @@ def test_the_day_has_every_feature():
     assert rows["north", "radio_on"].args[-2:] == (2**64 - 1, -(2**63))
     assert ("vesuvius", "image_start") in rows and ("vesuvius", "camera_on") not in rows  # They are one run.
     assert rows["north", "radio_off"].time - rows["north", "send"].time == 4800  # The long edge fills its pass.
-    slews = [rows[id, "image_start"].time - rows[id, "slew"].time for id in ("etna", "vesuvius")]
-    assert slews[0] != slews[1]
+    slews = [rows[id, "image_start"].time - rows[id, "slew"].time for id in ("etna", "dark#1")]
+    assert slews == [81 + 10, 40 + 10]  # The curve at distances of 5,025 and 0, and the margin.

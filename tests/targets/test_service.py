@@ -18,7 +18,7 @@ def assert_whole(day, played):
     assert 8 < played.erases < 40  # The journal was compacted, and no compaction was given up again and again.
 
 
-@pytest.mark.parametrize(("native", "more"), [(True, -3), (True, 0), (True, 7), (False, 0)])
+@pytest.mark.parametrize(("native", "more"), [(True, -4), (True, 0), (True, 7), (False, 0)])
 def test_32_tasks_of_release_1_run_through_a_reset(native, more):
     assert_whole(strips(), play_in(strips(), STRIPS_FROZEN + more, native=native, frozen=True))
 
@@ -28,7 +28,7 @@ def test_they_run_from_files_in_a_heap_that_holds_the_code_too(native):
     assert_whole(strips(), play_in(strips(), STRIPS_FILES, native=native, frozen=False))
 
 
-@pytest.mark.parametrize(("native", "more"), [(True, 0), (True, 3), (False, 0)])
+@pytest.mark.parametrize(("native", "more"), [(True, -4), (True, 0), (False, 0)])
 def test_32_tasks_run_in_runs_of_four_under_a_battery_and_a_store(native, more):
     day = runs()
     assert sum(row.name == "camera_on" for row in day.table) == 8
