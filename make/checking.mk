@@ -3,3 +3,5 @@
 
 bench-check: $(INSTALLED)
 	$(BIN)/python -m tests.ground_sim.checking.speed
+
+bench: bench-check

@@ -2,3 +2,5 @@
 
 bench-passes: $(INSTALLED)
 	$(BIN)/python -m tests.ground_sim.orbit.catalogues
+
+bench: bench-passes
