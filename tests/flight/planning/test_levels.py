@@ -194,6 +194,18 @@ def test_a_month_of_thousandths_adds_up_exactly():
         planner.admit(task("one more", "m", 500))
 
 
+def test_the_idle_draw_counts_towards_the_peak():
+    planner = small(load("x", "x", 4, 5), load("y", "y", 4, 5), idle_milliwatts=1000, peak_milliwatts=8000)
+    assert [planner.admit(task(model, model, 0, 9)).times[0] for model in "xy"] == [0, 5]
+
+
+def test_a_task_that_waits_for_the_battery_also_waits_out_a_block():
+    planner = small(load("m", "x", 4, 5))
+    planner.add_conditions([Condition("level", "battery", 0, value=0), Condition("sun", None, 20, 99, 9000)])
+    planner.add_conditions([Condition("block", "x", 22, 40)])
+    assert planner.admit(task("a", "m", 0, 60)).times[0] == 40
+
+
 def test_a_long_edge_is_shortened_before_the_task_is_rejected():
     planner = small(load("m", "x", 3, 5, max=60, prefer="long"))
     assert planner.admit(task("a", "m", 0)).times == [0, 33]

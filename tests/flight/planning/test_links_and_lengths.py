@@ -43,6 +43,13 @@ def test_links_against_every_start(seed):
     planner.granted.check()
 
 
+def test_in_one_tick_unlinked_tasks_go_by_id():
+    planner = Planner(Mission([named("go", [])]))
+    for id in "bca":
+        planner.admit(Task(id, "m", {"go": (5, 5)}))
+    assert [row.task for row in planner.table()] == ["a", "b", "c"]
+
+
 def test_in_one_tick_a_forerunner_goes_first():
     planner = Planner(Mission([named("go", [])]))
     for id, after in (("c", None), ("b", "c"), ("a", "b")):

@@ -160,6 +160,15 @@ def test_releasing_a_member_leaves_a_valid_run_or_changes_nothing():
     assert list(trial.grants) == ["a"]
 
 
+def test_the_pins_of_every_task_hold_on_the_closing():
+    planner = Planner(Mission([camera()]))
+    first, second = shot("a", 100), shot("b", 112)
+    first.pins["off"], second.pins["off"] = (130, 199), (0, 199)
+    planner.admit(first)
+    planner.admit(second)
+    assert [(row.time, row.task) for row in planner.table() if row.name == "off"] == [(130, "b")]
+
+
 def test_a_started_or_kept_run_takes_nobody_in():
     first = three().grants["a"]
     planner = Planner(Mission([camera(wait=12)]))
