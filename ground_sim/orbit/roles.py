@@ -128,6 +128,8 @@ class Roles:
         read_assignments(settings, self.parameters, keep)
 
     def parse_value(self, sheet: Sheet, name: str, text: str) -> Reading:
+        if any(own.get(name) == "time" for own in self._parameters.values()):
+            text = sheet.as_duration(name, text)
         return self._reading(sheet, name, text, partial(sheet.problems.warn, f"column {name}"))
 
     def aim(self, model: str) -> Aim:

@@ -95,6 +95,15 @@ class Sheet:
         cell = self._row[self.columns[column]] if column in cells else None
         return cells | {column: cell.shown} if isinstance(cell, Formatted) else cells
 
+    def as_duration(self, column: str, text: str) -> str:
+        """A cell of the latest row with the unit of time that a workbook shows it in, if it shows one."""
+        shown = self.as_shown({column: text}, column)[column]
+        try:
+            self.duration(shown)
+        except ValueError:
+            return text
+        return shown
+
     def place(self, number: int, column: str = "") -> str:
         row = f"{self._header.grid.unit} {number}" if number else ""
         return f"{row}, column {column}" if column else row

@@ -220,6 +220,7 @@ class _TaskReader:
         return period
 
     def _parse_value(self, model: str, name: str, text: str) -> Value:
+        text = self._sheet.as_duration(name, text) if self._parameters[model][name] == "time" else text
         value = self._parser.parse(model, name, text, self._sheet.marks, self._warn_of_value)
         if isinstance(value, str):
             require_certain(value, guessed=self._sheet.guessed)

@@ -142,6 +142,13 @@ def test_a_period_in_a_workbook_is_what_its_cell_shows(tmp_path):
     assert len(LoadedMission(STRIP).read_tasks(saved(tmp_path / "tasks.xlsx", book))) == 3
 
 
+@pytest.mark.parametrize(("format", "seconds"), [('0 "min"', 300), ('0.0 "s"', 5), ('0 "frames"', 5), ("000", 5)])
+def test_a_duration_in_a_workbook_has_the_unit_that_its_cell_shows(format, seconds, tmp_path):
+    book = formatted("id image_start duration", ["a", "2031-03-04T09:00Z", 5], format)
+    [task] = LoadedMission(STRIP).read_tasks(saved(tmp_path / "tasks.xlsx", book))
+    assert task.values == {"duration": seconds * SECOND}
+
+
 def test_a_string_in_a_workbook_keeps_the_zeros_that_its_cell_shows(tmp_path):
     mission = '[models.m]\nparameters = { file = "string" }\ninstructions = { go = { opcode = 1, args = ["file"] } }'
     book = saved(tmp_path / "tasks.xlsx", formatted("id go file", ["a", "2031-03-04T09:00Z", 7], "000"))
