@@ -117,7 +117,8 @@ class _Abort:
         """Of the markers that take a device: those that surely passed, and those that may have."""
         graph = self._graph
         takers = {keys[0] for keys in graph.devices.values() if not graph.is_command(keys[0])}
-        sure = {key for key in takers if any(key in graph.before[each] for each in touched)}
+        by_plan = touched - self._tries.keys() | self._went.keys()  # A command in doubt may be the abort's own.
+        sure = {key for key in takers if any(key in graph.before[each] for each in by_plan)}
         possible = {key for key in takers if set(filter(graph.is_command, graph.before[key])) <= touched}
         return sure | {key for key in possible if self._passage.was_due(key, self._calm_until)}, possible
 
