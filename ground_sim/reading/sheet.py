@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Container, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
@@ -97,12 +98,12 @@ class Sheet:
 
     def as_duration(self, column: str, text: str) -> str:
         """A cell of the latest row with the unit of time that a workbook shows it in, if it shows one."""
-        shown = self.as_shown({column: text}, column)[column]
-        try:
-            self.duration(shown)
-        except ValueError:
-            return text
-        return shown
+        cell = self._row[self.columns[column]]
+        if isinstance(cell, Formatted):
+            with suppress(ValueError):
+                self.duration(cell.shown)
+                return cell.shown
+        return text
 
     def place(self, number: int, column: str = "") -> str:
         row = f"{self._header.grid.unit} {number}" if number else ""
