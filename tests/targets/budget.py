@@ -22,6 +22,13 @@ from tests.targets.stack import deepest_chain
 from tests.targets.vectors import case_images, case_models, vector_file
 
 CLIMBS = {256: 3000, 2016: 1000}  # edges, and rounds of hill-climbing
+# The rows of the worst case: each one's call, and whether its model is delayed.
+WORST = {
+    "rule": ("rule", False),
+    "energy": ("energy", False),
+    "energy, delayed": ("energy", True),
+    "zones": ("zones", False),
+}
 
 
 def numbers(text):
@@ -90,9 +97,11 @@ def budget_row(figure):
     return figure.name, f"{figure.value:,} {figure.unit}", budget
 
 
-def worst_case(call, size):
+def worst_case(row, size):
     """The steps of the designed and the climbed model, their bound, and the most instructions of the two."""
-    models = worst_models.designed(call, SIZE, size), worst_models.climbed(call, SIZE, size, CLIMBS[size])
+    call, far = WORST[row]
+    designed = worst_models.designed(call, SIZE, size, far=far)
+    models = designed, worst_models.climbed(call, SIZE, size, CLIMBS[size], far=far)
     steps = [worst_models.steps(call, *model) for model in models]
     return *steps, worst_models.step_bound(call, SIZE, size), max(c_costs(*model)[call] for model in models)
 
@@ -107,7 +116,7 @@ def print_table(*rows):
 def main():
     figures = [*c_figures(), *micropython_figures(), *service_figures()]
     print_table(("Figure, on the emulated Cortex-M3", "Measured", "Budget"), *map(budget_row, figures))
-    worst = {(call, size): worst_case(call, size) for call, size in product(worst_models.CALLS, CLIMBS)}
+    worst = {(call, size): worst_case(call, size) for call, size in product(WORST, CLIMBS)}
     print_table(
         ("Call", "Edges", "Steps by design", "After hill-climbing", "Bound", "Cortex-M3 instructions"),
         *((call, *(f"{number:,}" for number in (size, *row))) for (call, size), row in worst.items()),
