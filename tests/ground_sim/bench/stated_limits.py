@@ -37,14 +37,18 @@ def _sent_twice(run, evidence):
 
 
 def _unrecorded(sent, evidence):
-    """Whether writes failed just before a command and after it, and then came a reset before a second had passed."""
+    """Whether a write failed just before a command, and each try after it failed too until a reset came."""
     delays = Delays(evidence)
-    after = delays.busy_until(sent.time)
-    return (
-        delays.happened(delays.busy_since(sent.time), sent.time + evidence.tick, "failed_write")
-        and delays.happened(sent.time, after, "failed_write", *BOOTS)
-        and delays.happened(sent.time, delays.busy_until(after + SECOND), *BOOTS)
-    )
+    if not delays.happened(delays.busy_since(sent.time), sent.time + evidence.tick, "failed_write"):
+        return False
+    tried = delays.busy_until(sent.time)
+    for spell in delays.between(sent.time, NEVER, "failed_write", *BOOTS):
+        if spell.start > tried:
+            return False
+        if spell.kind in BOOTS:
+            return True
+        tried = delays.busy_until(delays.busy_until(spell.start) + SECOND)
+    return False
 
 
 def _misled_boots(evidence):
