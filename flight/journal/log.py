@@ -75,9 +75,11 @@ class Journal:
     def records(self) -> "Iterator[bytes]":
         """Raises `Refusal` at their end if the storage is new to this release and proves unfit."""
         live = self._live
+        if not live.version:  # A cut in the first format leaves one record with no header. More have lost theirs.
+            self.damaged = sum(1 for number in (0, 1) for _ in Bank(self._storage, number).records()) > 1
         for body in live.records():
             if body != _AFTER_FAILURE:
-                self.damaged = self.damaged or body == _SUPERSEDED or not live.version
+                self.damaged = self.damaged or body == _SUPERSEDED
                 if body != _SUPERSEDED:
                     yield body
         self.damaged = self.damaged or live.gap

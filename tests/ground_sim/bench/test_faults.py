@@ -26,6 +26,11 @@ def test_a_power_cut_loses_at_most_the_running_task(flash):
     assert [line for cut in cuts[:: len(cuts) // 7] for line in power_cuts.broken_by_cut(cut)] == []
 
 
+def test_a_power_cut_in_the_first_format_is_not_taken_for_damage():
+    cuts = [("nor", write, byte) for write in (2, 3) for byte in (3, power_cuts.writes("nor")[write])]
+    assert [line for cut in cuts for line in power_cuts.broken_by_cut(cut)] == []
+
+
 def test_the_day_that_is_cut_compacts_its_journal_and_displaces_a_task():
     assert BLOCK in power_cuts.writes("nor")
     assert power_cuts.run(power_cuts.computer("nor")).outcomes["low"].reason == reasons.DISPLACED
