@@ -51,7 +51,7 @@ class Course:
             course.readings[changes[0][0]] = reading
         done, rate, time = 0, 0, changes[0][0] if changes else 0
         while done < len(changes):  # A leaf at a time.
-            path, old, following = course._find(time)
+            path, old, following = course._find(time)  # noqa: SLF001  (its own class)
             at = _place_in(old, time) if not rate else 0  # Points that the user does not touch are copied whole.
             new, before = old[:at], old[at - _WORDS + 1] if at else 0
             while at < len(old) or (done < len(changes) and (following is None or changes[done][0] < following)):

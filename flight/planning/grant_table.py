@@ -150,8 +150,8 @@ class GrantTable:
 
     def copy_to(self, other: "GrantTable") -> None:
         """Grants and the course of a level never change, so only lists of references are copied."""
-        other.grants, other._requests = self.grants.copy(), self._requests.copy()
-        other._follows, other._joinable = list(self._follows), list(self._joinable)
+        other.grants, other._requests = self.grants.copy(), self._requests.copy()  # noqa: SLF001
+        other._follows, other._joinable = list(self._follows), list(self._joinable)  # noqa: SLF001
         other.holds, other.blocks = self.holds.copy(), self.blocks.copy()
         other.levels = self.levels.copy() if self.levels else None
         other.started, other.done, other.met = self.started, self.done, self.met

@@ -128,7 +128,7 @@ class Levels:
         """The record of an excess at a moment of one level's course."""
         level, time = self.each[number], moment >> 1
         sound = self.courses[number].most() <= level.limit
-        excess = (course.most() if sound else course.at(moment)[0]) - level.limit
+        excess = (course.at(moment)[0] if course is self.courses[number] else course.most()) - level.limit
         slope = course.slope(time - 1)
         if sound and not moment & 1 and slope > 0:  # It crossed the limit on its way to this point.
             time -= (course.at(moment)[0] - level.limit - 1) // slope

@@ -1,4 +1,4 @@
-"""What version 1 offered to programs is still there. The surface may gain lines, and loses none."""
+"""What each release offered to programs is still there. The surface may gain lines, and loses none."""
 
 import inspect
 import re
@@ -6,12 +6,23 @@ from argparse import ArgumentParser
 from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 from flight import reasons
 from flight.link import messages
 from ground_sim.cli import COMMANDS
 
 ROOT = Path(__file__).parents[2]
 PUBLIC = ("flight", "flight.planning", "flight.service", "ground_sim.bench")
+# Methods of public classes that only our own modules call. The manual does not list them, and they may change.
+INTERNAL = {
+    "Model": "kinds value require_ordered power_steps successors",
+    "Repeat": "run kernel_size validate",
+    "Slew": "time_in time_out validate",
+    "Attempt": "refusal",
+    "Grant": "origin values at devices lengths",
+    "BlockStorage": "use_pages prove",
+}
 
 
 def arguments(name, function):
@@ -28,7 +39,7 @@ def python_surface():
             if callable(value):
                 yield from arguments(f"{module.__name__}.{name}", value)
             for member, function in vars(value).items() if inspect.isclass(value) else ():
-                if inspect.isfunction(function) and not member.startswith("_"):
+                if inspect.isfunction(function) and member[0] != "_" and member not in INTERNAL.get(name, "").split():
                     yield from arguments(f"{module.__name__}.{name}.{member}", function)
 
 
@@ -57,7 +68,8 @@ def surface():
     return [*python_surface(), *command_surface(), *number_surface(), *c_surface()]
 
 
-def test_the_released_surface_is_whole():
-    released = (ROOT / "tests/fixtures/v1/surface.txt").read_text().splitlines()
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_the_released_surface_is_whole(version):
+    released = (ROOT / "tests/fixtures" / version / "surface.txt").read_text().splitlines()
     assert released
     assert set(released) - set(surface()) == set()
