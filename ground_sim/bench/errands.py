@@ -131,7 +131,7 @@ class Sensors:
         outside = changes_of_conditions(setting.conditions, self._port.spells, setting.world)
         for passage in passages(setting._replace(stories=self._log.stories, sent=sent), recent):
             live = any(story.task.id in self._log.live for story in passage.stories)
-            own = changes_of_steps(passage.graph, passage.effects, None if live else passage.ended, setting.world)
+            own = changes_of_steps(passage.graph, passage.effects, None if live else passage.over, setting.world)
             changes += [each for each in own if each.time <= now and (each.time > since or each.rate is not None)]
         sunlight = [each for each in outside if each.time > since or each.rate is not None]
         found = courses(setting.mission, [*changes, *sunlight], max(since, min(self._start, now)), now)

@@ -94,7 +94,7 @@ class Limits:
                 yield Violation("limit", passage.id, f"it was let start, though then {passing_text(bound)}")
 
     def _changes(self, passage: Passage, world: World) -> Iterator[Change]:
-        return changes_of_steps(passage.graph, passage.effects, passage.ended, world)
+        return changes_of_steps(passage.graph, passage.effects, passage.over, world)
 
     def _breaches(self, found: dict[str, Course]) -> Iterator[Breach]:
         for name, course in found.items():

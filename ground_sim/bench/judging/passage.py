@@ -39,6 +39,13 @@ class Passage:
         shape = self.graph.model.name, tuple(story.task.id for story in self.planned)
         return next((each for each in reversed(self.stories[0].placings) if each[:2] == shape), None)
 
+    @property
+    def over(self) -> int | None:
+        """When it had done all that it would. A reset can make the service report its end again, much later."""
+        if self.stopped is None or self.ended is None:
+            return self.ended
+        return max([self.stopped.time, *(each.time for each in self.sent)])
+
     def was_due(self, key: Key, time: int) -> bool:
         """Whether its last plan is known, and has a step before `time`."""
         placing = self.stories[0].versions[-1].placing if self.stories[0].versions else None

@@ -21,6 +21,8 @@ def stated_limit(violation, evidence):
         return "a reset came while the storage took no write at all, and the journal had nothing of an abort"
     if violation.kind == "repeated" and any(_unrecorded(each, evidence) for each in _sent_twice(run, evidence)):
         return "a shutdown went out that could not be recorded, and a reset came before the next record"
+    if _of_a_level(violation) and any(_misled_boots(evidence)):
+        return "a level passed its limit after a reset whose downtime the clock did not show"
     if violation.kind in _OF_TIME and any(_under_way(run, *span) for span in _misled_boots(evidence)):
         return "the clock was stepped or glitched at a reset, which looks like downtime"
     return ""
