@@ -32,6 +32,7 @@ _REPAIR_SHARE = 0.03  # of a time limit; five times that where the planner refus
 _REHEARSED = 150  # tasks
 _CAUTION = 1.8  # times as long as in the rehearsal, the last steps may take
 _GRACE = 0.1  # seconds that restoring gets even past the limit, which is enough for a small day
+_STARTING = 0.3  # seconds that Python may have taken to start, before the caller could look at the clock
 _PRINTING = 0.1  # seconds that are left to the caller, and as many again for each thousand tasks
 
 
@@ -186,7 +187,9 @@ class _Search:
 
     def _last_moment(self) -> float:
         """At which there must be a table to make the plan of."""
-        return (self._deadline or 0) - self._finishing - _PRINTING * (1 + len(self._tasks) / 1000)
+        deadline = self._deadline or 0
+        starting = min(_STARTING, max(deadline - self._began, 0) / 10)
+        return deadline - self._finishing - starting - _PRINTING * (1 + len(self._tasks) / 1000)
 
     def _has_time(self, until: float | None = None) -> bool:
         return not self._interrupted.is_set() and (until is None or monotonic() < until)

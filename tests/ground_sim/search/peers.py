@@ -4,7 +4,7 @@ Unlike fwdag, neither is charged for starting Python, for reading files or for b
 """
 
 import os
-from itertools import permutations
+from itertools import pairwise, permutations
 
 
 def _reachable(instance):
@@ -18,10 +18,23 @@ def _reachable(instance):
     return windows
 
 
-def cp_sat(instance, seconds):
+def _greedy(instance, windows):
+    """When each visit begins, on a route that always goes on to the site of most value for its time."""
+    sites, begins, here, free = instance.sites, {}, 0, 0
+    while True:
+        times = {n: max(free + instance.travel(here, n), windows[n][0]) for n in windows if n not in begins}
+        times = {n: time for n, time in times.items() if time <= windows[n][1]}
+        if not times:
+            return begins
+        here = max(times, key=lambda n: sites[n].value / (times[n] + sites[n].service - free + 1))
+        begins[here], free = times[here], times[here] + sites[here].service
+
+
+def cp_sat(instance, seconds, workers=8):
     """A circuit with optional nodes, with no arc that the windows rule out, and the tour's length as a redundant limit.
 
-    At least 8 workers share the cores, because only then does CP-SAT run its whole portfolio of neighbourhood searches.
+    It starts from a greedy route. At least 8 workers share the cores, because only then does CP-SAT run its whole
+    portfolio of neighbourhood searches.
     """
     from ortools.sat.python import cp_model
 
@@ -40,9 +53,16 @@ def cp_sat(instance, seconds):
     model.add_circuit(arcs)
     model.add(sum(length) <= sites[0].closes)
     model.maximize(sum(sites[number].value * visited[number] for number in windows))
+    start = _greedy(instance, windows)
+    taken = set(pairwise([0, *start, 0]))
+    for number in windows:
+        model.add_hint(visited[number], number in start)
+        model.add_hint(begins[number], start.get(number, windows[number][0]))
+    for a, b, arc in arcs[len(windows) :]:
+        model.add_hint(arc, (a, b) in taken)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = max(os.cpu_count(), 8)
+    solver.parameters.num_workers = max(os.cpu_count(), workers)
     solver.parameters.cp_model_probing_level = 0  # Probing so many arcs would take most of the time.
     solver.parameters.max_presolve_iterations = 1
     solver.parameters.symmetry_level = 0
