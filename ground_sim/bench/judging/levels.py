@@ -50,20 +50,20 @@ def limits(mission: SourceMission) -> dict[str, tuple[int, int]]:
 
 def changes_of_steps(graph: Graph, times: Mapping[Key, int], end: int | None, world: World) -> Iterator[Change]:
     """What these steps do. A device draws until it is told otherwise, and a task fills a store until its `end`."""
-    source, filled = next(iter(graph.tasks)), set()
+    source, filled = next(iter(graph.tasks)), dict[str, int]()
     for key, time in times.items():
         step = graph.steps[key]
         if step.device:
             yield Change(time, BATTERY, step.device, -step.milliwatts * world.draw)
         for store, rate in step.fills.items():
-            filled.add(store)
+            filled[store] = time
             yield Change(time, store, source, rate / 1000)
         for store, (amount, parameter) in step.adds.items():
             yield Change(
                 time, store, source, jump=amount * (int(graph.tasks[key[0]].values[parameter]) if parameter else 1)
             )
     if end is not None:
-        yield from (Change(max([end, *times.values()]), store, source, 0) for store in sorted(filled))
+        yield from (Change(max(end, time), store, source, 0) for store, time in filled.items())
 
 
 def changes_of_conditions(

@@ -41,10 +41,11 @@ class Passage:
 
     @property
     def over(self) -> int | None:
-        """When it had done all that it would. A reset can make the service report its end again, much later."""
+        """When it had done all that it would. A reset can make the service repeat an abort, much later."""
         if self.stopped is None or self.ended is None:
             return self.ended
-        return max([self.stopped.time, *(each.time for each in self.sent)])
+        firsts = {key_of(each): each.time for each in reversed(self.sent) if each.works}
+        return max([self.stopped.time, *firsts.values()])
 
     def was_due(self, key: Key, time: int) -> bool:
         """Whether its last plan is known, and has a step before `time`."""
