@@ -27,7 +27,7 @@ $(TOOLS): tests/requirements.txt | $(INSTALLED)
 	@touch $@
 
 test: $(INSTALLED) $(TOOLS)
-	$(BIN)/pytest -q -n auto tests/flight tests/native tests/ground_sim tests/docs
+	$(BIN)/pytest -q -n auto tests/native tests/flight tests/ground_sim tests/docs
 
 # flight/ is checked twice: as CPython sees it, and against MicroPython's own modules.
 lint: $(TOOLS) build/typings

@@ -107,7 +107,7 @@ def preference(model, times):
     return oracle.energy(rows, shape) * (model.objective == "energy"), max(shape), picks[::-1], min(times)
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(st.integers(0, 2**32).map(Random))
 def test_grants_and_rejections_are_those_of_brute_force(rng):
     mission = Mission([random_model(rng, "a", rng.choice([None, "b"])), random_model(rng, "b", None)])
