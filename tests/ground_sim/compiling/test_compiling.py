@@ -99,3 +99,25 @@ def test_a_device_that_an_abort_could_not_switch_off_is_warned_of(tmp_path, last
     mission = saved(tmp_path / "m.toml", model_text([("arm", "fire", "min = 1"), ("fire", "spent", "min = 1")], steps))
     ran = fwdag("solve", mission)
     assert (ran.status, "an abort before fire would leave pyro on" in ran.err) == (0, warned)
+
+
+@pytest.mark.parametrize(
+    ("start", "stop", "warned"),
+    [
+        ("", "", True),
+        ("", ', undoes = "start"', False),
+        (', device = "disk", watts = 1', ', device = "disk", watts = 0', False),
+    ],
+)
+def test_a_fill_that_no_abort_would_stop_gets_a_warning(start, stop, warned, tmp_path):
+    lines = [
+        "[stores.memory]",
+        'capacity = "99B"',
+        "[models.m]",
+        'edges = [{ from = "start", to = "stop", min = "1s" }]',
+    ]
+    lines.append(f'instructions.start = {{ opcode = 1, fills = {{ memory = "1B/s" }}{start} }}')
+    lines.append(f"instructions.stop = {{ opcode = 2, fills = {{ memory = 0 }}{stop} }}")
+    (tmp_path / "m.toml").write_text("\n".join(lines))
+    ran = fwdag("solve", tmp_path / "m.toml")
+    assert (ran.status, 'give stop undoes = "start"' in ran.err) == (0, warned)
