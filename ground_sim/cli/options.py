@@ -89,18 +89,19 @@ def add_json(parser: ArgumentParser) -> None:
 
 
 def add_report(parser: ArgumentParser) -> None:
-    """--report, for `require_report_place`."""
+    """--report, for `require_outputs`."""
     parser.add_argument("--report", metavar="FILE.html", help="also write the result as a page that opens offline")
 
 
-def require_report_place(args: Namespace) -> None:
-    """Refuse a --report that cannot be written, or that would replace another file, before a long run and not after."""
-    if args.report is None:
-        return
-    given = vars(args)
-    require_writable(args.report, input_files(args), "--report")
-    if given.get("output") and os.path.realpath(args.output).casefold() == os.path.realpath(args.report).casefold():
-        raise BadInput("-o names this file too; choose another", args.report, "--report")
+def require_outputs(args: Namespace) -> None:
+    """Refuse a --report that cannot be written, and two outputs that name one file, before a long run and not after."""
+    if args.report is not None:
+        require_writable(args.report, input_files(args), "--report")
+    flags: dict[str, str] = {}
+    for flag, name in (("-o", "output"), ("--chosen", "chosen"), ("--report", "report")):
+        path = vars(args).get(name)
+        if path is not None and (other := flags.setdefault(os.path.realpath(path).casefold(), flag)) != flag:
+            raise BadInput(f"{other} names this file too; choose another", path, flag)
 
 
 def require_csv_place(output: str | None, inputs: Iterable[str], option: str = "-o") -> None:

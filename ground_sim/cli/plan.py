@@ -1,6 +1,5 @@
 """`fwdag plan`"""
 
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -17,7 +16,7 @@ from ground_sim.reading.numbers import parse_duration, parse_integer
 from ground_sim.reading.times import parse_time
 from ground_sim.records import Row, SourceTask
 from ground_sim.wording.plans import outcome_text, plan_json, table_text
-from ground_sim.writing.atomic import require_writable, write_files
+from ground_sim.writing.atomic import write_files
 from ground_sim.writing.sheets import table_csv, tasks_csv
 
 _MOST_SEED = 2**32 - 1
@@ -116,12 +115,7 @@ def _require_options(args: Namespace) -> None:
     inputs = options.input_files(args)
     options.require_csv_place(args.output, inputs)
     options.require_csv_place(args.chosen, inputs, "--chosen")
-    if args.report is not None:
-        require_writable(args.report, inputs, "--report")
-    flags: dict[str, str] = {}
-    for flag, path in (("-o", args.output), ("--chosen", args.chosen), ("--report", args.report)):
-        if path is not None and (other := flags.setdefault(os.path.realpath(path).casefold(), flag)) != flag:
-            raise BadInput(f"{other} names this file too; choose another", path, flag)
+    options.require_outputs(args)
 
 
 def _best(

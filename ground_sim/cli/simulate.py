@@ -123,7 +123,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    options.require_report_place(args)
+    options.require_outputs(args)
     given = {name: value for name, value in vars(args).items() if value is not None}
     real = "port" in given
     for name in _SIMULATED if real else _REAL:

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    options.require_report_place(args)
+    options.require_outputs(args)
     if args.algorithm != "exact" and args.objective == "energy":
         raise BadInput(f"--algorithm {args.algorithm} knows only the paper's rule; --objective energy needs exact")
     mission = LoadedMission(args.mission, args.tick)
