@@ -1,6 +1,6 @@
 """What the planner's grants come to: rows, runs, and what the checker is told of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from flight import Mission, Model, Refusal, reasons
 from flight.planning import Command, Grant, Planner, Task
@@ -10,6 +10,11 @@ from flight.power import MOST_AMOUNT
 from ground_sim.checking.verdict import Placed
 from ground_sim.compiling.loading import LoadedMission
 from ground_sim.records import Row
+
+
+def each_grant(grants: Mapping[str, Grant]) -> Iterator[Grant]:
+    """A run's grant comes once."""
+    return (grant for id, grant in grants.items() if id == grant.task.id)
 
 
 def planner_of(mission: LoadedMission, grants: Iterable[Grant]) -> Planner:
@@ -32,7 +37,7 @@ def table_rows(mission: LoadedMission, commands: Iterable[Command]) -> list[Row]
 def placed(grants: Mapping[str, Grant], tick: int) -> dict[str, Placed]:
     """Each task's model, its run and the times of its markers, which rows do not show."""
     told = {}
-    for grant in (grant for id, grant in grants.items() if id == grant.task.id):
+    for grant in each_grant(grants):
         ids = tuple(task.id for task in grant.tasks)
         markers: list[dict[str, int]] = [{} for _ in ids]
         for index, instruction in enumerate(grant.model.instructions):
@@ -46,7 +51,7 @@ def placed(grants: Mapping[str, Grant], tick: int) -> dict[str, Placed]:
 
 def runs_of(planner: Planner) -> list[Grant]:
     """The grants of two or more tasks."""
-    return [grant for id, grant in planner.grants.items() if id == grant.task.id and len(grant.tasks) > 1]
+    return [grant for grant in each_grant(planner.grants) if len(grant.tasks) > 1]
 
 
 def run_saving(planner: Planner) -> int:

@@ -8,7 +8,7 @@ from flight.planning import Planner
 from ground_sim.checking.verdict import Violation
 from ground_sim.clock import MICROSECOND, seconds, utc
 from ground_sim.compiling.loading import LoadedMission
-from ground_sim.planning.grants import grant_alone, planner_of
+from ground_sim.planning.grants import each_grant, grant_alone, planner_of
 from ground_sim.planning.slack import least_slack
 from ground_sim.records import SourceTask, Value
 from ground_sim.report.content import Entry, Finding
@@ -51,7 +51,7 @@ def _parameter_text(value: Value, kind: str, names: dict[str, int]) -> str:
 def with_schedules(entries: list[Entry], planner: Planner) -> list[Entry]:
     """Each entry with the model, the times, the zones and the slack that a planner has granted it, if any."""
     tick, by_id = planner.mission.tick_us, {entry.id: entry for entry in entries}
-    for grant in (grant for id, grant in planner.grants.items() if id == grant.task.id):
+    for grant in each_grant(planner.grants):
         ids, steps = [task.id for task in grant.tasks], grant.base.instructions
         times: list[list[int | None]] = [[None] * len(steps) for _ in ids]
         zones: list[list[tuple[int | None, int | None]]] = [[(None, None)] * len(steps) for _ in ids]

@@ -11,11 +11,12 @@ from typing import NamedTuple
 from flight.planning.grant_table import GrantTable
 from ground_sim.checking.checker import check
 from ground_sim.checking.verdict import Admission
+from ground_sim.planning.grants import each_grant
 from ground_sim.planning.plans import Plan, judge
 from ground_sim.reading.tasks import require_values
 from ground_sim.records import SourceTask
 from ground_sim.search.annealing import Annealing
-from ground_sim.search.day import Day, Score, each_grant
+from ground_sim.search.day import Day, Score
 from ground_sim.search.pinning import chosen_tasks
 from ground_sim.search.problem import Simplified, simplify
 from ground_sim.search.proposal import table_of

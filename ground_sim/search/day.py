@@ -1,7 +1,7 @@
 """What is to be planned, as `flight` sees it, and how two plans for it compare."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from flight import Model, Refusal
 from flight.planning import Grant, Task
 from flight.planning.grant_table import GrantTable
 from flight.planning.planner import finish
+from ground_sim.planning.grants import each_grant
 from ground_sim.planning.plans import Plan
 from ground_sim.records import SourceTask
 
@@ -86,11 +87,6 @@ class Day:
     def movable(self, table: GrantTable) -> list[Grant]:
         """The grants that are not kept, in order of time."""
         return in_order(grant for grant in each_grant(table.grants) if grant.task.id in self.tasks)
-
-
-def each_grant(grants: Mapping[str, Grant]) -> Iterator[Grant]:
-    """A run's grant comes once."""
-    return (grant for id, grant in grants.items() if id == grant.task.id)
 
 
 def in_order(grants: Iterable[Grant]) -> list[Grant]:

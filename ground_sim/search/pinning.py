@@ -10,9 +10,10 @@ from enum import Enum, auto
 from flight.planning import Grant, Task
 from flight.planning.grant_table import GrantTable
 from flight.repeat import CLOSING, OPENING, REPEATED
+from ground_sim.planning.grants import each_grant
 from ground_sim.reading.task_columns import pin_columns
 from ground_sim.records import SourceTask
-from ground_sim.search.day import Day, each_grant, in_order
+from ground_sim.search.day import Day, in_order
 from ground_sim.search.shapes import anchor_of
 
 _PATIENCE = 3  # later grants, after each of which one that was refused is tried again
